@@ -8,7 +8,7 @@ import { join } from 'node:path';
 import { AutoCoder } from 'temporal-autocoder';
 import { startScriptedModel } from 'temporal-autocoder/testing';
 import { readSettings } from '../dist/common/settings.js';
-import { openS3 } from '../dist/common/store/s3-objects.js';
+import { openS3 } from '../dist/lib/store/s3-objects.js';
 import { stopEmbedded } from '../dist/workers/embedded/server.js';
 import { bareJob, imageOf } from './cluster/jobs.mjs';
 

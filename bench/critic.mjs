@@ -6,17 +6,17 @@ import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'no
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { criticize } from '../dist/activities/analysis/critic.js';
-import { analyzeSolution } from '../dist/activities/analysis/syntax.js';
-import { localEnvironment } from '../dist/activities/environment/local-environment.js';
-import { packagesFor } from '../dist/activities/environment/package-names.js';
-import { prepareEnvironment } from '../dist/activities/environment/prepare-environment.js';
-import { execute } from '../dist/activities/sandbox/execute.js';
-import { selectSandbox } from '../dist/activities/sandbox/select-sandbox.js';
 import { sandboxOptionsSchema } from '../dist/common/contracts/options.js';
 import { readSettings } from '../dist/common/settings.js';
-import { FolderStore } from '../dist/common/store/folder-store.js';
-import { readText } from '../dist/common/store/store.js';
+import { criticize } from '../dist/lib/analysis/critic.js';
+import { analyzeSolution } from '../dist/lib/analysis/syntax.js';
+import { localEnvironment } from '../dist/lib/sandbox/environment/local-environment.js';
+import { packagesFor } from '../dist/lib/sandbox/environment/package-names.js';
+import { prepareEnvironment } from '../dist/lib/sandbox/environment/prepare-environment.js';
+import { execute } from '../dist/lib/sandbox/execute.js';
+import { selectSandbox } from '../dist/lib/sandbox/select-sandbox.js';
+import { FolderStore } from '../dist/lib/store/folder-store.js';
+import { readText } from '../dist/lib/store/store.js';
 
 /** Each changes the last match outside a comment, and should give an error of its kind. */
 const FAULTS = [

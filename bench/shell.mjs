@@ -4,8 +4,8 @@ import { readFileSync, rmSync, symlinkSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
-import { environmentFolder } from '../dist/activities/environment/local-environment.js';
 import { readSettings } from '../dist/common/settings.js';
+import { environmentFolder } from '../dist/lib/sandbox/environment/local-environment.js';
 
 const run = promisify(execFile);
 

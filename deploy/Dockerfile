@@ -16,7 +16,13 @@ FROM dependencies AS build
 RUN npm ci --ignore-scripts --cache /tmp/npm && rm -rf /tmp/npm
 COPY tsconfig.json ./
 COPY scripts scripts
-COPY src src
+COPY client client
+COPY workflows workflows
+COPY activities activities
+COPY workers workers
+COPY lib lib
+COPY common common
+COPY python python
 RUN npm run build
 COPY deploy/install-programs.mjs deploy/
 RUN node deploy/install-programs.mjs /opt/programs

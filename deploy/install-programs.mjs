@@ -1,8 +1,8 @@
 // Links the pinned programs into FOLDER/bin while the image is built, so that a worker downloads none when it starts.
 import { mkdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { findProgram } from '../dist/common/programs/find-program.js';
 import { readSettings } from '../dist/common/settings.js';
+import { findProgram } from '../dist/lib/programs/find-program.js';
 
 const [folder] = process.argv.slice(2);
 const settings = readSettings({ ...process.env, AUTOCODER_CACHE: folder });

@@ -1,4 +1,4 @@
-// Compiles src/ to dist/, copies the Python files beside the modules that use them, and bundles the workflows.
+// Compiles the source to dist/, copies the Python packages and the style sheets, and bundles the workflows.
 import { execFileSync } from 'node:child_process';
 import { chmodSync, cpSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
@@ -8,7 +8,8 @@ import { bundleWorkflowCode, DefaultLogger } from '@temporalio/worker';
 const typescript = dirname(createRequire(import.meta.url).resolve('typescript/package.json'));
 rmSync('dist', { recursive: true, force: true });
 execFileSync(process.execPath, [join(typescript, 'bin/tsc')], { stdio: 'inherit' });
-cpSync('src', 'dist', { recursive: true, filter: (path) => !/\.ts$|__pycache__/.test(path) });
+for (const folder of ['python', 'activities', 'lib'])
+  cpSync(folder, join('dist', folder), { recursive: true, filter: (path) => !/\.ts$|__pycache__/.test(path) });
 chmodSync('dist/client/cli/main.js', 0o755);
 
 const workflowsPath = resolve('dist/workflows/index.js');

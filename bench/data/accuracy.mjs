@@ -4,8 +4,8 @@ import { copyFileSync, readdirSync, readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { DuckDBInstance } from '@duckdb/node-api';
-import { profileInput } from '../../dist/activities/data/index.js';
 import { AutoCoderError } from '../../dist/common/errors.js';
+import { profileInput } from '../../dist/lib/tables/index.js';
 
 /** As `autocoder profile` does. */
 async function profile(path, scratch) {

@@ -12,7 +12,7 @@ if (what === 'summarize') {
   const connection = await (await DuckDBInstance.create()).connect();
   await connection.runAndReadAll(`SUMMARIZE FROM read_csv('${path}')`);
 } else {
-  const { profileInput } = await import('../../dist/activities/data/index.js');
+  const { profileInput } = await import('../../dist/lib/tables/index.js');
   canonical = (await profileInput({ path, name: 'large.csv' }, { scratch, maxSampleRows: 100, maxTokens: 16_000 }))
     .path;
 }

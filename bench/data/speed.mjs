@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { closeSync, openSync, rmSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { describeSample, readInput } from '../../dist/activities/data/index.js';
+import { describeSample, readInput } from '../../dist/lib/tables/index.js';
 
 const HEADER = ['id', 'date', 'region', 'product', 'units', 'price', 'note', 'paid'];
 let seed = 1;

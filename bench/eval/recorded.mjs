@@ -1,6 +1,6 @@
 // Proves the harness with no live model: a scripted one replies with recorded notebooks, whose marks are known.
 import { readFileSync } from 'node:fs';
-import { startScriptedModel } from '../../dist/testing/index.js';
+import { startScriptedModel } from '../../dist/lib/scripted-model/index.js';
 import { isRight, readLines } from './dabench.mjs';
 
 const REPLAY = readFileSync(new URL('replay.py', import.meta.url), 'utf8');

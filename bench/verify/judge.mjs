@@ -1,12 +1,12 @@
 // Hidden tests and the two baselines. All of it runs in the sandbox.
 import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
-import { prepareEnvironment } from '../../dist/activities/environment/prepare-environment.js';
-import { execute } from '../../dist/activities/sandbox/execute.js';
-import { selectSandbox } from '../../dist/activities/sandbox/select-sandbox.js';
 import { sandboxOptionsSchema } from '../../dist/common/contracts/options.js';
 import { readSettings } from '../../dist/common/settings.js';
-import { FolderStore } from '../../dist/common/store/folder-store.js';
+import { prepareEnvironment } from '../../dist/lib/sandbox/environment/prepare-environment.js';
+import { execute } from '../../dist/lib/sandbox/execute.js';
+import { selectSandbox } from '../../dist/lib/sandbox/select-sandbox.js';
+import { FolderStore } from '../../dist/lib/store/folder-store.js';
 import { TIMEOUT } from './replay.mjs';
 
 function memoised(compute) {

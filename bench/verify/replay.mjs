@@ -2,8 +2,8 @@
 import { execFileSync } from 'node:child_process';
 import { createHash, randomUUID } from 'node:crypto';
 import { fileURLToPath } from 'node:url';
-import { AutoCoder } from '../../dist/index.js';
-import { startScriptedModel } from '../../dist/testing/index.js';
+import { AutoCoder } from '../../dist/client/index.js';
+import { startScriptedModel } from '../../dist/lib/scripted-model/index.js';
 
 /** Seconds for one test. Some recorded drafts never end. */
 export const TIMEOUT = 10;

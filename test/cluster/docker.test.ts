@@ -1,7 +1,7 @@
 import { dirname } from 'node:path';
 import { afterEach, expect, test } from 'vitest';
-import { conformance } from '../sandbox/conformance.js';
-import { work } from '../sandbox/rig.js';
+import { conformance } from '../lib/sandbox/conformance.js';
+import { work } from '../lib/sandbox/rig.js';
 import { scratch } from '../support/scratch.js';
 import { backend } from './support/backend.js';
 import { containerChecks } from './support/container-checks.js';

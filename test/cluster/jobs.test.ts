@@ -3,7 +3,7 @@ import { randomUUID } from 'node:crypto';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { work } from '../sandbox/rig.js';
+import { work } from '../lib/sandbox/rig.js';
 import { scratch } from '../support/scratch.js';
 import { backend, serveToPods } from './support/backend.js';
 import { apply, kubectl, list, run } from './support/kubectl.js';

@@ -1,6 +1,6 @@
 import { afterEach, beforeAll } from 'vitest';
-import { conformance } from '../sandbox/conformance.js';
-import { SECRET } from '../sandbox/rig.js';
+import { conformance } from '../lib/sandbox/conformance.js';
+import { SECRET } from '../lib/sandbox/rig.js';
 import { scratch } from '../support/scratch.js';
 import { backend } from './support/backend.js';
 import { containerChecks } from './support/container-checks.js';

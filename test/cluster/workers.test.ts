@@ -1,7 +1,7 @@
 // The whole product, with two workers as pods under their own service account. The model's replies are scripted.
 import { afterEach, describe, expect, onTestFinished, test } from 'vitest';
-import { Bash, DONE, SOLVE, toolOutputs, turn } from '../agent/support.js';
-import { MEAN, MEAN_TESTS, projects, WRONG_MEAN } from '../debug/support.js';
+import { Bash, DONE, SOLVE, toolOutputs, turn } from '../runs/agent/support.js';
+import { MEAN, MEAN_TESTS, projects, WRONG_MEAN } from '../runs/debug/support.js';
 import { CLEAN, edited, OFF_BY_ONE, program, REVENUE, RIGHT, TOTALS } from '../support/revenue.js';
 import { scratch } from '../support/scratch.js';
 import { deployment, killWorker, readyWorkers } from './support/deployment.js';

@@ -6,10 +6,10 @@ import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { vi } from 'vitest';
-import { findProgram } from '../../src/common/programs/find-program.js';
-import { indexUrl } from '../../src/common/programs/package-index.js';
-import { readSettings } from '../../src/common/settings.js';
-import { openS3 } from '../../src/common/store/s3-objects.js';
+import { readSettings } from '../../common/settings.js';
+import { findProgram } from '../../lib/programs/find-program.js';
+import { indexUrl } from '../../lib/programs/package-index.js';
+import { openS3 } from '../../lib/store/s3-objects.js';
 
 const VERSION = '4.48';
 

@@ -4,12 +4,12 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createServer, type RequestListener } from 'node:http';
 import { join } from 'node:path';
 import { inject, onTestFinished } from 'vitest';
-import { prepareEnvironment } from '../../../src/activities/environment/prepare-environment.js';
-import { selectSandbox } from '../../../src/activities/sandbox/select-sandbox.js';
-import { sandboxOptionsSchema } from '../../../src/common/contracts/options.js';
-import { readSettings } from '../../../src/common/settings.js';
-import { FolderStore } from '../../../src/common/store/folder-store.js';
-import { work } from '../../sandbox/rig.js';
+import { sandboxOptionsSchema } from '../../../common/contracts/options.js';
+import { readSettings } from '../../../common/settings.js';
+import { prepareEnvironment } from '../../../lib/sandbox/environment/prepare-environment.js';
+import { selectSandbox } from '../../../lib/sandbox/select-sandbox.js';
+import { FolderStore } from '../../../lib/store/folder-store.js';
+import { work } from '../../lib/sandbox/rig.js';
 import { BUILD_NETWORK, ENGINE, HOST } from './settings.js';
 
 /** Each call stands for another worker. */

@@ -3,8 +3,8 @@ import { createHash, randomBytes } from 'node:crypto';
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { readText } from '../../../src/common/store/store.js';
-import { SECRET, work } from '../../sandbox/rig.js';
+import { readText } from '../../../lib/store/store.js';
+import { SECRET, work } from '../../lib/sandbox/rig.js';
 import { backend, serveToPods } from './backend.js';
 
 const sha256 = (content: Buffer) => createHash('sha256').update(content).digest('hex');

@@ -1,0 +1,90 @@
+// What the agent has said and seen. Its length is bounded however many turns it takes.
+import { clip } from '../../common/text.js';
+import { isObject, parseJson } from '../../lib/model/json.js';
+import type { Message, ToolCall } from '../../lib/model/model.js';
+import { estimateTokens } from '../../lib/model/tokens.js';
+
+export const OUTPUT_CHARACTERS = 8000;
+const TRANSCRIPT_TOKENS = 24_000;
+const LINES_KEPT = 40;
+
+export interface Exchange {
+  call: ToolCall;
+  /** Absent until the call has run. `line` is all that is kept once the turn is dropped. */
+  result?: { output: string; failed: boolean; line: string };
+}
+
+export interface Turn {
+  text: string;
+  exchanges: Exchange[];
+  /** What the agent is told after the results. */
+  note?: string;
+}
+
+export interface Transcript {
+  /** A line for each of the latest calls in turns that were dropped. */
+  earlier: string[];
+  turns: Turn[];
+}
+
+function tokensOf(turns: Turn[]): number {
+  return estimateTokens(JSON.stringify(turns));
+}
+
+function shortenArguments(text: string, room: number): string {
+  const given = parseJson(text);
+  const fields = Object.entries(isObject(given) ? given : {}).slice(0, 4);
+  return JSON.stringify(
+    Object.fromEntries(fields.map(([name, value]) => [name, typeof value === 'string' ? clip(value, room) : value])),
+  );
+}
+
+function shorten({ text, exchanges, note }: Turn, tokens: number): Turn {
+  const room = Math.ceil(tokens / (exchanges.length + 1));
+  return {
+    note,
+    text: clip(text, room),
+    exchanges: exchanges.map(({ call, result }) => ({
+      call: { ...call, arguments: shortenArguments(call.arguments, room) },
+      result: result && { ...result, output: clip(result.output, room) },
+    })),
+  };
+}
+
+/**
+ * Drops the oldest turns of a transcript that is too long. It then frees half of the room, so that the next prompts
+ * extend one another and the provider's cache holds.
+ */
+export function compact(transcript: Transcript, share = 1): Transcript {
+  const limit = TRANSCRIPT_TOKENS * share;
+  if (tokensOf(transcript.turns) <= limit) return transcript;
+  const turns = [...transcript.turns];
+  const earlier = [...transcript.earlier];
+  while (turns.length > 1 && tokensOf(turns) > limit / 2) {
+    earlier.push(...(turns.shift()?.exchanges ?? []).flatMap(({ result }) => result?.line ?? []));
+  }
+  return {
+    earlier: earlier.slice(-Math.ceil(LINES_KEPT * share)),
+    turns: tokensOf(turns) > limit ? turns.map((turn) => shorten(turn, limit)) : turns,
+  };
+}
+
+function messagesOfTurn({ text, exchanges, note }: Turn): Message[] {
+  const toolCalls = exchanges.map(({ call }) => call);
+  return [
+    { role: 'assistant', content: toolCalls.length > 0 ? text : text.trim() || '(empty)', toolCalls },
+    ...exchanges.map(
+      ({ call, result }): Message => ({
+        role: 'tool',
+        toolCallId: call.id,
+        content: result?.output ?? '',
+        isError: result?.failed,
+      }),
+    ),
+    ...(note ? [{ role: 'user' as const, content: note }] : []),
+  ];
+}
+
+export function messagesOf({ turns }: Transcript): Message[] {
+  return turns.flatMap(messagesOfTurn);
+}

@@ -1,0 +1,6 @@
+import { adoptVersion, nextShape } from './next-shape.js';
+import { publish } from './publish.js';
+import { runChunk } from './run-chunk.js';
+import { survey } from './survey.js';
+
+export const BATCH_WORK = { survey, runChunk, nextShape, adoptVersion, publish };

@@ -1,0 +1,91 @@
+// Reads one file, and finds the version of the task that fits it.
+import { basename } from 'node:path';
+import type { ColumnType, ReadOptions, TableContract } from '../../common/contracts/tables.js';
+import { AutoCoderError } from '../../common/errors.js';
+import { hashOf } from '../../common/hash.js';
+import type { Row, Shape } from '../../lib/batch-folder/layout.js';
+import { type Input, readInput, type Source, shapeOf, type Table } from '../../lib/tables/index.js';
+import { cancellation } from '../runtime.js';
+import type { BatchJob, Runnable } from './batch-spec.js';
+
+/** The columns of every file that is handed over byte for byte. */
+const RAW = 'raw';
+const KINDS: Partial<Record<ColumnType, ColumnType>> = { int: 'float' };
+const ENOUGH_ROWS = 1000;
+
+export type Intake = { version: Runnable; input: Input } | Pick<Row, 'status' | 'error' | 'cause' | 'shape'>;
+
+/** The columns of the sample that a version was generated from. */
+export function columnsOf({ task }: Runnable, each: string): string {
+  const contract = task.contracts[each];
+  return contract ? shapeOf(contract as unknown as Table) : RAW;
+}
+
+/** A message about one file, without the file's name, its cells and its line numbers. */
+export function causeOf(message: string, name: string): string {
+  const bare = message.startsWith(name) ? message.slice(name.length).replace(/^(, [^:]*)?: /, '') : message;
+  const [first = ''] = bare.replace(/"[^"\n]*"/g, '"…"').split(/(?<=\.) |\n/);
+  return (first.charAt(0).toUpperCase() + first.slice(1)).replace(/\b(line|row|record)s? \d+/g, '$1 …').slice(0, 200);
+}
+
+/** A good sample reads without doubt, has values in every column, shows decimals and blanks, and has many rows. */
+function shapeFor(table: Table, doubts: number): Shape {
+  const { columns, rows } = table;
+  const telling = columns.filter(({ type, nulls }) => type === 'float' || nulls > 0).length;
+  const empty = columns.filter(({ type }) => type === 'empty').length;
+  const kinds = columns.map(({ name, type }) => `${name.toLowerCase()}:${KINDS[type] ?? type}`).sort();
+  return {
+    columns: shapeOf(table),
+    kinds: hashOf(kinds).slice(0, 16),
+    merit: doubts + empty > 0 ? -(100 * doubts + empty) : telling + Math.min(rows, ENOUGH_ROWS) / (ENOUGH_ROWS + 1),
+  };
+}
+
+function drifted(error: string, name: string, shape?: Shape): Intake {
+  const difference = error.replace(`${name} does not fit the task. `, '');
+  const cause = difference.replace(/ but here it has .*?(?= Column "|$)/g, ' but not here.').slice(0, 400);
+  return { status: 'drifted', error, cause, shape };
+}
+
+/** How to read a file that no version fits: as the task's sample was, in all that does not depend on its layout. */
+export function readOptionsOf({ request: { each, task, request, read } }: BatchJob): ReadOptions {
+  const { decimal: _, dateOrder: __, sheet: ___, ...lasting } = task?.contracts[each]?.read ?? {};
+  return { ...lasting, ...(task ?? request)?.inputs[each]?.read, ...read };
+}
+
+export async function intake(job: BatchJob, file: string, path: string, scratch: string): Promise<Intake> {
+  const { each, task } = job.request;
+  const name = basename(file);
+  const options = readOptionsOf(job);
+  const source: Source = { path, name, read: options, input: each };
+  const read = (contract?: TableContract, problems?: string[]): Promise<Input> =>
+    readInput(source, { scratch, contract, signal: cancellation() }, problems);
+
+  let drift: string | undefined;
+  const tryVersion = async (version: Runnable): Promise<Intake | undefined> => {
+    const input = await read(version.task.contracts[each]);
+    drift ??= input.drift;
+    return input.drift ? undefined : { version, input };
+  };
+  const [given, ...later] = task ? job.versions : [undefined, ...job.versions];
+  const fitted = given && (await tryVersion(given));
+  if (fitted) return fitted;
+
+  const doubts: string[] = [];
+  const { table } = await read(undefined, doubts).catch((error: unknown) => {
+    if (drift && error instanceof AutoCoderError) return { table: undefined };
+    throw error;
+  });
+  if (!table && drift) return drifted(drift, name);
+  if (!table && !options.raw && options.format !== 'text') {
+    const cure = 'To use one script for files of any kind, set --read raw (SDK: read: { raw: true }).';
+    throw new AutoCoderError('bad_input', `${name}: it is not a table, so it has no columns to group it by. ${cure}`);
+  }
+  const shape = table ? shapeFor(table, doubts.length) : { columns: RAW, kinds: RAW, merit: 0 };
+  for (const version of later) {
+    const found = version && columnsOf(version, each) === shape.columns && (await tryVersion(version));
+    if (found) return found;
+  }
+  const names = table?.columns.map((column) => JSON.stringify(column.name)).slice(0, 30) ?? [];
+  return drifted(drift ?? `There is no task for the columns ${names.join(', ')}.`, name, shape);
+}

@@ -1,0 +1,163 @@
+// One chunk of a batch: read its files, run them all in one sandbox, and keep a row for each.
+import { basename, join } from 'node:path';
+import type { Counts } from '../../common/contracts/batch.js';
+import type { ScriptStep, StepResult } from '../../common/contracts/execution.js';
+import type { Ref } from '../../common/contracts/values.js';
+import { AutoCoderError, messageOf } from '../../common/errors.js';
+import { mapLimited } from '../../common/map-limited.js';
+import { outputFiles, outputFolder, type Row } from '../../lib/batch-folder/layout.js';
+import { partPath } from '../../lib/batch-folder/rows.js';
+import type { Place } from '../../lib/batch-folder/storage.js';
+import { describeFailure } from '../../lib/sandbox/describe-failure.js';
+import { execute } from '../../lib/sandbox/execute.js';
+import { withScratch } from '../../lib/sandbox/scratch.js';
+import { isS3Address } from '../../lib/store/s3-address.js';
+import type { Dependencies } from '../dependencies.js';
+import { timeSandbox } from '../metrics.js';
+import { cancellation, openSite } from '../runtime.js';
+import { type BatchJob, type Listed, openJob, type Page, type Runnable, readPages } from './batch-spec.js';
+import { causeOf, intake } from './intake.js';
+import { snapshot } from './snapshot.js';
+
+const TRANSFERS_AT_ONCE = 8;
+
+/** `files` files of a pass, from number `from` on. `pages` hold them, after `skip` others. */
+export interface Chunk {
+  job: Ref;
+  pass: number;
+  from: number;
+  files: number;
+  pages: Page[];
+  skip: number;
+}
+
+export interface ChunkReport {
+  counts: Counts;
+  /** Seconds that each file took, and that starting the sandbox took. */
+  perFile: number;
+  startup: number;
+}
+
+/** `run` is set for a file that a version fits. */
+interface Item {
+  entry: Listed;
+  row: Row;
+  run?: { version: Runnable; step: ScriptStep };
+}
+
+function isBadInput(error: unknown): boolean {
+  return error instanceof AutoCoderError && error.code === 'bad_input';
+}
+
+function fail(row: Row, error: string, cause = causeOf(error, basename(row.file))): void {
+  Object.assign(row, { status: 'failed', outputs: undefined, error, cause });
+}
+
+/** Undefined for a file that a schedule leaves for its next run. */
+async function prepare(
+  dependencies: Dependencies,
+  job: BatchJob,
+  entry: Listed,
+  scratch: string,
+  index: number,
+): Promise<Item | undefined> {
+  const { cwd, each, schedule } = job.request;
+  const row: Row = { file: entry.file, status: 'ok', run: job.run, job: job.key, stamp: entry.stamp };
+  try {
+    const copy = await snapshot(dependencies, cwd, entry, join(scratch, String(index)));
+    if (copy.moving && schedule) return undefined;
+    row.content = copy.content;
+    const taken = await intake(job, entry.file, copy.path, scratch).catch((error: unknown) => {
+      // Whatever a file does to the reader is that file's failure, unless the machine is at fault.
+      if (error instanceof AutoCoderError || (error instanceof Error && 'syscall' in error)) throw error;
+      throw new AutoCoderError('bad_input', `It could not be read: ${messageOf(error)}`);
+    });
+    if (!('input' in taken)) return { entry, row: { ...row, ...taken } };
+    const { version, input } = taken;
+    const notes = [...input.notes, ...input.violations];
+    Object.assign(row, { version: version.name, notes: notes.length > 0 ? notes : undefined });
+    const inputs = { ...version.inputs, [each]: { localPath: input.path, name: input.name } };
+    return { entry, row, run: { version, step: { kind: 'script', inputs } } };
+  } catch (error) {
+    cancellation().throwIfAborted();
+    if (!isBadInput(error)) throw error;
+    fail(row, messageOf(error));
+    return { entry, row };
+  }
+}
+
+function causeOfRun({ limit, crash }: StepResult, error: string): string {
+  if (limit) return `It hit the ${limit} limit.`;
+  const frame = crash?.frames.at(-1);
+  if (crash) return `${crash.type}${frame ? ` at line ${frame.line} of ${frame.file}` : ''}`.slice(0, 200);
+  return /^Output "\w+"( \(\w+\))?/.exec(error)?.[0].concat(' is missing or wrong.') ?? causeOf(error, '');
+}
+
+/** Runs the files of one version, and fills in their rows. Gives the results of the first try, and its seconds. */
+async function runVersion(
+  dependencies: Dependencies,
+  { request: { options } }: BatchJob,
+  { name, task }: Runnable,
+  items: Item[],
+): Promise<{ results: StepResult[]; seconds: number }> {
+  const { environment, preload, source } = task;
+  let first: { results: StepResult[]; seconds: number } | undefined;
+  let open = items;
+  for (let retry = 0; open.length > 0 && retry <= options.sandboxRetries; retry++) {
+    const { at, work } = await openSite(dependencies, options, `${name}-${retry}`);
+    const steps = open.flatMap(({ run }) => run?.step ?? []);
+    const execution = { environment, options, signature: task, files: { 'solution.py': source }, preload, steps };
+    const start = performance.now();
+    const results = await timeSandbox(at.sandbox.kind, () => execute(at, execution, work));
+    first ??= { results, seconds: (performance.now() - start) / 1000 };
+    open = open.filter(({ row }, index) => {
+      const result = results[index] as StepResult;
+      const error = describeFailure(result, options);
+      if (error) fail(row, error, causeOfRun(result, error));
+      else Object.assign(row, { status: 'ok', outputs: result.outputs ?? {}, error: undefined, cause: undefined });
+      return error !== undefined;
+    });
+  }
+  return first ?? { results: [], seconds: 0 };
+}
+
+async function keepOutputs({ store }: Dependencies, place: Place, job: BatchJob, { entry, row }: Item): Promise<void> {
+  if (entry.redo) await place.removeFolder(outputFolder(row.file));
+  try {
+    for (const [path, blob] of outputFiles(row, job.outputs)) await place.write(path, await store.read(blob));
+  } catch (error) {
+    if (!isBadInput(error)) throw error;
+    fail(row, messageOf(error), 'Its outputs could not be written.');
+    await place.removeFolder(outputFolder(row.file));
+  }
+}
+
+/** A second attempt writes the same part again, so no file is counted twice. */
+export async function runChunk(dependencies: Dependencies, chunk: Chunk): Promise<ChunkReport> {
+  const start = performance.now();
+  const { job, place } = await openJob(dependencies, chunk.job);
+  const entries = (await readPages(dependencies.store, chunk.pages)).slice(chunk.skip, chunk.skip + chunk.files);
+  let startup = 0;
+  let stalled = 0;
+  const items = await withScratch(dependencies.settings, async (scratch) => {
+    const lanes = entries.some(({ file, blob }) => blob || isS3Address(file)) ? TRANSFERS_AT_ONCE : 1;
+    const prepared = await mapLimited(entries, lanes, (entry, at) => prepare(dependencies, job, entry, scratch, at));
+    const present = prepared.filter((item) => item !== undefined);
+    for (const version of job.versions) {
+      const own = present.filter(({ run }) => run?.version === version);
+      const { results, seconds } = await runVersion(dependencies, job, version, own);
+      startup += Math.max(0, seconds - results.reduce((sum, result) => sum + result.seconds, 0));
+      stalled += results.reduce((sum, result) => sum + (result.limit === 'time' ? result.seconds : 0), 0);
+    }
+    return present;
+  });
+
+  await mapLimited(items, TRANSFERS_AT_ONCE, (item) => keepOutputs(dependencies, place, job, item));
+  const lines = items.map(({ row }) => `${JSON.stringify(row)}\n`);
+  await place.write(partPath(job.run, chunk.pass, chunk.from), lines.join(''));
+  const counts: Counts = { ok: 0, failed: 0, drifted: 0 };
+  for (const { row } of items) counts[row.status]++;
+  // One file that hangs says nothing of the others' pace.
+  const working = (performance.now() - start) / 1000 - startup - (stalled && counts.ok > 0 ? stalled : 0);
+  return { counts, perFile: working / entries.length, startup };
+}

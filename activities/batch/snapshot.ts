@@ -1,0 +1,69 @@
+// A private copy of a listed file, so that the content which was checked is the content which the script gets.
+import { createHash } from 'node:crypto';
+import { createReadStream, createWriteStream, readFileSync, statSync, writeFileSync } from 'node:fs';
+import type { Readable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
+import type { Ref } from '../../common/contracts/values.js';
+import { AutoCoderError, hasCode } from '../../common/errors.js';
+import { type Entry, localEntry } from '../../lib/batch-folder/sources.js';
+import { absolute } from '../../lib/batch-folder/storage.js';
+import { isS3Address } from '../../lib/store/s3-address.js';
+import { openS3 } from '../../lib/store/s3-objects.js';
+import type { Dependencies } from '../dependencies.js';
+import { guardOf } from './batch-spec.js';
+
+/** Up to this size a file is copied at once, which is faster than streaming it. */
+const SMALL_FILE = 2 ** 20;
+
+export interface Snapshot {
+  path: string;
+  content: Ref;
+  /** The file has changed since it was listed. */
+  moving?: boolean;
+}
+
+/** Hashes a stream, and copies it to `target` on the way. */
+export async function measure(source: Readable, target?: string): Promise<Ref> {
+  const hash = createHash('sha256');
+  let size = 0;
+  async function* count(chunks: AsyncIterable<Buffer>): AsyncIterable<Buffer> {
+    for await (const chunk of chunks) {
+      hash.update(chunk);
+      size += chunk.length;
+      if (target) yield chunk;
+    }
+  }
+  if (target) await pipeline(source, count, createWriteStream(target));
+  else await count(source)[Symbol.asyncIterator]().next();
+  return { sha256: hash.digest('hex'), size };
+}
+
+async function copyLocal(source: string, target: string): Promise<Ref> {
+  const found = statSync(source);
+  if (!found.isFile()) throw new AutoCoderError('bad_input', 'It is not a regular file.');
+  if (found.size > SMALL_FILE) return measure(createReadStream(source, { highWaterMark: SMALL_FILE }), target);
+  const bytes = readFileSync(source);
+  writeFileSync(target, bytes);
+  return { sha256: createHash('sha256').update(bytes).digest('hex'), size: bytes.length };
+}
+
+/** A fault of this file alone is a `bad_input` error. */
+export async function snapshot(dependencies: Dependencies, cwd: string, entry: Entry, path: string): Promise<Snapshot> {
+  if (entry.problem) throw new AutoCoderError('bad_input', entry.problem);
+  if (entry.blob) return { path: await dependencies.store.localPath(entry.blob), content: entry.blob };
+  const source = await guardOf(dependencies, 'read')(absolute(cwd, entry.file));
+  if (isS3Address(source)) {
+    const objects = await openS3(dependencies.settings.variables);
+    const content = await objects.download(source, (body) => measure(body, path));
+    if (!content) throw new AutoCoderError('bad_input', 'It was deleted after it was listed.');
+    return { path, content };
+  }
+  try {
+    const content = await copyLocal(source, path);
+    return { path, content, moving: localEntry(entry.file, source).stamp !== entry.stamp };
+  } catch (error) {
+    if (hasCode(error, 'EACCES', 'EPERM')) throw new AutoCoderError('bad_input', "The worker's user may not read it.");
+    if (!hasCode(error, 'ENOENT', 'ENOTDIR', 'ELOOP')) throw error;
+    throw new AutoCoderError('bad_input', 'It is not there: it was deleted after it was listed, or is a broken link.');
+  }
+}

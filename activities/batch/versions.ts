@@ -1,0 +1,73 @@
+// The versions of a task that an out folder has seen. None is ever replaced or removed.
+import { createReadStream } from 'node:fs';
+import { readdir } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { BatchRequest } from '../../common/contracts/batch.js';
+import type { TaskDefinition } from '../../common/contracts/task.js';
+import { AutoCoderError } from '../../common/errors.js';
+import { hashOf } from '../../common/hash.js';
+import { LAYOUT } from '../../lib/batch-folder/layout.js';
+import { type Manifest, type Version, writeManifest } from '../../lib/batch-folder/manifest.js';
+import type { Place } from '../../lib/batch-folder/storage.js';
+import { withScratch } from '../../lib/sandbox/scratch.js';
+import { saveTask } from '../../lib/saved-task/saved-task.js';
+import { readText } from '../../lib/store/store.js';
+import type { Dependencies } from '../dependencies.js';
+import { admitInputs, defaultsOf } from '../run/inputs.js';
+import type { Runnable } from './batch-spec.js';
+
+/** What decides a task's results. */
+export function identityOf({ source, inputs, outputs, contracts, environment }: TaskDefinition): string {
+  return hashOf([source, inputs, outputs, contracts, { ...environment, image: undefined }]);
+}
+
+/** Adds a version to the manifest and saves it as a task, unless it is there. */
+export async function addVersion(
+  { settings, store }: Dependencies,
+  place: Place,
+  manifest: Manifest,
+  { options }: BatchRequest,
+  wanted: Omit<Version, 'name' | 'lock'>,
+): Promise<Version> {
+  let version = manifest.versions.find(
+    ({ lineage, task }) => lineage === wanted.lineage && identityOf(task) === identityOf(wanted.task),
+  );
+  if (!version) {
+    const lock = await readText(store, wanted.task.environment.lock);
+    version = { name: `v${manifest.versions.length + 1}`, ...wanted, lock };
+    manifest.versions.push(version);
+    await writeManifest(place, manifest);
+  }
+  const folder = `${LAYOUT.versions}/${version.name}`;
+  if ((await place.list(folder)).includes(`${folder}/test_solution.py`)) return version;
+  await withScratch(settings, async (scratch) => {
+    await saveTask(store, scratch, wanted.task, options);
+    // The tests go last, and so mark the folder as whole.
+    const names = (await readdir(scratch)).filter((name) => name !== 'test_solution.py');
+    for (const name of [...names, 'test_solution.py'])
+      await place.write(`${folder}/${name}`, createReadStream(join(scratch, name)));
+  });
+  return version;
+}
+
+/** Reads the fixed inputs against a version's contracts. Remarks on them are added to `notes`. */
+export async function runnable(
+  dependencies: Dependencies,
+  { each, inputs: fixed }: BatchRequest,
+  { name, task, lock }: Version,
+  notes: string[],
+): Promise<Runnable> {
+  await dependencies.store.put(lock);
+  const given = { ...defaultsOf(task.inputs), ...fixed };
+  const admitted = await admitInputs(dependencies, task.inputs, task.contracts, given);
+  const missing = Object.entries(task.inputs).filter(([input]) => input !== each && !(input in admitted.inputs));
+  if (missing.length > 0) {
+    const names = missing.map(([input, { type }]) => `${input} (${type})`).join(', ');
+    throw new AutoCoderError(
+      'bad_input',
+      `The task needs a value for: ${names}. On the command line, add --input NAME=VALUE.`,
+    );
+  }
+  notes.push(...[...admitted.notes, ...admitted.violations].filter((note) => !notes.includes(note)));
+  return { name, task: { ...task, tests: '', userTests: undefined, evidence: [] }, inputs: admitted.inputs };
+}

@@ -1,0 +1,86 @@
+// The check of a user's script: one sandbox for its run, their tests and ours.
+import type { DebugReport } from '../../common/contracts/debug.js';
+import type { StepResult } from '../../common/contracts/execution.js';
+import { applyEdit, encodeText } from '../../common/source-file.js';
+import { clip } from '../../common/text.js';
+import type { Dependencies } from '../dependencies.js';
+import type { Subject } from '../loop/check/check.js';
+import { type Findings, failed, merge, succeeded, warned } from '../loop/check/findings.js';
+import { withhold } from '../loop/check/privacy.js';
+import { failureOf, judgeTests, testLog } from '../loop/check/results.js';
+import { logOf, runSteps } from '../run-steps.js';
+import { obstacleIn } from './obstacles.js';
+import { type DebugJob, loadDebugJob, readPython, runStep, setupOf, suiteStep, userTestsStep } from './project.js';
+import { refusalOf } from './refusal.js';
+
+/** The innermost line of the script in each traceback. */
+function linesIn(script: string, { failures = [] }: Findings): number[] {
+  return failures.flatMap(({ message, trace }) => {
+    const frames = [...`${message}\n${trace}`.matchAll(/File "([^"\n]+)", line (\d+)/g)];
+    const line = frames.findLast(([, file]) => file === script)?.[2];
+    return line ? [Number(line)] : [];
+  });
+}
+
+function judgeRun(job: DebugJob, run: StepResult, obstacle: string | undefined): Findings {
+  if (obstacle) return warned('run', `The script could not be run to its end. ${obstacle}`);
+  const failure = failureOf(run, job.request.options);
+  const probe = { kind: 'run' as const, id: 'run' };
+  return failure ? failed({ ...probe, ...failure }) : succeeded(probe, 'The script ran to its end.');
+}
+
+function refused(refusal: string): DebugReport {
+  return { ...merge(failed({ kind: 'static', id: 'fix', message: refusal })), output: refusal, exitCode: 1, refusal };
+}
+
+const unloaded = ({ failures = [] }: Findings): boolean => failures.some(({ kind }) => kind === 'collection');
+
+/** `before` is the check of the original, when `source` is meant to fix it. */
+export async function checkDebug(
+  dependencies: Dependencies,
+  { assignment, source, tests, environment, before }: Subject & { before?: DebugReport },
+): Promise<DebugReport> {
+  const { store } = dependencies;
+  const job = await loadDebugJob(store, assignment.job);
+  const { project } = job;
+  const { options } = job.request;
+  const original = await readPython(store, project.files, project.script);
+  const exact = applyEdit(original, source);
+  // What runs here is, byte for byte, what would be written to the user's file.
+  const bytes = await encodeText(exact, original.encoding);
+  if (!bytes) return refused(`The change has characters that ${original.encoding} lacks. Write them as \\u escapes.`);
+
+  const results = await runSteps(dependencies, setupOf(job, environment, await store.put(bytes)), {
+    run: before?.obstacle ? undefined : runStep(project),
+    userTests: userTestsStep(job),
+    tests: tests === undefined ? undefined : suiteStep(job, tests),
+  });
+  const { run, userTests } = results;
+  const ranBefore = before?.passing.some(({ kind }) => kind === 'run');
+  const obstacle = before?.obstacle ?? (run && !ranBefore ? obstacleIn(job, source, run) : undefined);
+  const ofRun = run ? judgeRun(job, run, obstacle) : { evidence: before?.evidence.filter((it) => it.check === 'run') };
+  const ofUser = userTests && judgeTests(userTests, 'user_test', options);
+  let ofOurs = results.tests && judgeTests(results.tests, 'test', options);
+  // Tests that loaded neither before nor after a fix that passes all else are at fault themselves.
+  if (ofOurs && unloaded(ofOurs) && before && unloaded(before) && merge(ofRun, ofUser).failures.length === 0)
+    ofOurs = warned('tests', 'The generated tests could not be loaded, so they show nothing.');
+
+  const guard = (findings: Findings | undefined, result: StepResult | undefined): Findings | undefined =>
+    findings && result && options.privacy ? withhold(job, findings, result) : findings;
+  const findings = merge(guard(ofRun, run), guard(ofUser, userTests), guard(ofOurs, results.tests));
+  const report: DebugReport = {
+    ...findings,
+    failedLines: linesIn(project.script, merge(ofRun, ofUser, ofOurs)),
+    obstacle,
+    output: clip([testLog(userTests), testLog(results.tests), run && logOf(run)].filter(Boolean).join('\n'), 16_000),
+    exitCode: Number(findings.failures.length > 0),
+  };
+  if (!before || report.failures.length > 0 || exact === original.exact) return report;
+  const refusal = await refusalOf(
+    dependencies,
+    project,
+    { source: original.text, report: before },
+    { source, tests, report },
+  );
+  return refusal ? refused(refusal) : report;
+}

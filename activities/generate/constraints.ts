@@ -1,0 +1,49 @@
+import type { ColumnCheck, TableContract } from '../../common/contracts/tables.js';
+import type { Evidence } from '../../common/contracts/task.js';
+import type { TokenUsage } from '../../common/contracts/usage.js';
+import type { Ref } from '../../common/contracts/values.js';
+import { askForJson } from '../../lib/model/ask.js';
+import { constraintChecks } from '../../lib/tables/index.js';
+import type { Dependencies } from '../dependencies.js';
+import { modelFor } from '../loop/ask-model.js';
+import { contractsOf, loadJob } from '../loop/task-spec.js';
+import { admitInputs } from '../run/inputs.js';
+import { cancellation } from '../runtime.js';
+
+/** Turns the user's constraints into column checks, in one call, and tries them on the samples. */
+export async function constraints(
+  dependencies: Dependencies,
+  input: { job: Ref; maxTokens?: number },
+): Promise<{ contracts: Record<string, TableContract>; evidence: Evidence[]; usage: TokenUsage }> {
+  const job = await loadJob(dependencies.store, input.job);
+  const plain = contractsOf(job);
+  const question = {
+    step: 'constraints',
+    maxTokens: input.maxTokens,
+    messages: constraintChecks.messages(job.request.constraints, plain),
+  };
+  const answer = await askForJson(await modelFor(dependencies, job), question, constraintChecks.schema, cancellation());
+  const warning = (detail: string): Evidence => ({ check: 'constraints', status: 'warning', detail });
+  if (answer.status !== 'ok') {
+    return {
+      contracts: plain,
+      evidence: [warning(`The constraints are not checked on later files: ${answer.reason}`)],
+      usage: answer.usage,
+    };
+  }
+  const contracts = constraintChecks.apply(job.request.constraints, plain, answer.value);
+  const checksOf = (name: string): ColumnCheck[] => contracts[name]?.columns.flatMap(({ checks = [] }) => checks) ?? [];
+  const checked = Object.entries(job.samples).flatMap(([name, { original }]) =>
+    checksOf(name).length > 0 ? [[name, original]] : [],
+  );
+  const { violations } = await admitInputs(dependencies, job.signature.inputs, contracts, Object.fromEntries(checked));
+  const covered = new Set(
+    Object.keys(contracts)
+      .flatMap(checksOf)
+      .map(({ constraint }) => constraint),
+  );
+  const detail = `Checked on every file, as column checks: ${[...covered].map((text) => JSON.stringify(text)).join(', ')}.`;
+  const passed: Evidence[] =
+    covered.size > 0 && violations.length === 0 ? [{ check: 'constraints', status: 'passed', detail }] : [];
+  return { contracts, evidence: [...passed, ...violations.map(warning)], usage: answer.usage };
+}

@@ -1,0 +1,104 @@
+// The last step: assemble the result and the task, and cache what succeeded.
+import type { CheckReport } from '../../common/contracts/check.js';
+import type { Environment } from '../../common/contracts/execution.js';
+import type { Outcome, Plan } from '../../common/contracts/outcome.js';
+import type { TableContract } from '../../common/contracts/tables.js';
+import type { Evidence, TaskDefinition } from '../../common/contracts/task.js';
+import type { Ref } from '../../common/contracts/values.js';
+import { tallyToolCalls } from '../../common/tool-calls.js';
+import { analyzeSolution } from '../../lib/analysis/syntax.js';
+import { narrowContract, panderaSchema } from '../../lib/tables/index.js';
+import type { Dependencies } from '../dependencies.js';
+import { preloadOf } from '../loop/environment.js';
+import { sourcesUsed } from '../loop/grounding.js';
+import { contractsOf, loadJob, sampleValues } from '../loop/task-spec.js';
+import { countVerdict } from '../metrics.js';
+import { dataContextOf } from '../prompts/brief.js';
+
+const NO_PLAN: Plan = { description: '', approach: '', functions: [], assumptions: [] };
+
+type Ending = Pick<
+  Outcome,
+  'verdict' | 'evidence' | 'error' | 'revisions' | 'attempts' | 'history' | 'messages' | 'usage'
+> & {
+  job: Ref;
+  plan?: Plan;
+  contracts?: Record<string, TableContract>;
+  /** The attempt that passed, or else the best one. */
+  shown?: {
+    code: { source: string; explanation: string };
+    tests: string;
+    packages: string[];
+    systemPackages: string[];
+    environment?: Environment;
+    report: CheckReport;
+  };
+  /** False when the run was cut short. */
+  complete: boolean;
+};
+
+function mapValues<A, B>(record: Record<string, A>, change: (value: A, name: string) => B): Record<string, B> {
+  return Object.fromEntries(Object.entries(record).map(([name, value]) => [name, change(value, name)]));
+}
+
+/** Such remarks stay in the result, and out of a private task, which is made to be committed. */
+function mayQuoteCells({ check, status }: Evidence): boolean {
+  return status === 'warning' && (check === 'reading' || check === 'constraints');
+}
+
+export async function finish({ settings, store }: Dependencies, ending: Ending): Promise<Outcome> {
+  const { job: ref, plan = NO_PLAN, contracts: constrained, shown, complete, ...told } = ending;
+  const job = await loadJob(store, ref);
+  const { prompt, schema, constraints, tests: userTests, options } = job.request;
+  const contracts = constrained ?? contractsOf(job);
+  const { source = '', explanation = '' } = shown?.code ?? {};
+  const { parts } = await analyzeSolution(settings, source);
+  const success = told.verdict !== 'failed';
+  const notes = [...Object.values(job.samples).flatMap((sample) => sample.notes), ...(job.docs?.notes ?? [])];
+  const evidence = [
+    ...told.evidence,
+    ...notes.map((detail): Evidence => ({ check: 'reading', status: 'warning', detail })),
+  ];
+
+  const task: TaskDefinition | undefined =
+    success && shown?.environment
+      ? {
+          name: options.name,
+          request: { prompt, schema, constraints },
+          ...(options.privacy && { privacy: true }),
+          ...job.signature,
+          contracts: mapValues(contracts, (contract) => narrowContract(contract, source)),
+          source,
+          tests: shown.tests,
+          userTests,
+          preload: await preloadOf(settings, source),
+          environment: shown.environment,
+          verdict: told.verdict,
+          evidence: options.privacy ? evidence.filter((piece) => !mayQuoteCells(piece)) : evidence,
+        }
+      : undefined;
+  const outcome: Outcome = {
+    ...told,
+    success,
+    evidence,
+    toolCalls: tallyToolCalls(told.messages),
+    plan,
+    solution: { prefix: explanation || plan.description, ...parts, source },
+    tests: shown?.tests ?? '',
+    output: shown?.report.output ?? '',
+    exitCode: shown?.report.exitCode || (success ? 0 : 1),
+    image: shown?.environment?.image,
+    detectedPackages: shown?.packages ?? [],
+    detectedSystemPackages: shown?.systemPackages ?? [],
+    generatedSchemas: mapValues(contracts, (contract, name) => panderaSchema(name, contract)),
+    dataContext: dataContextOf(job),
+    sources: await sourcesUsed(store, job),
+    cached: false,
+    task,
+    samples: sampleValues(job, ({ original }) => original),
+    sampleOutputs: shown?.report.outputs,
+  };
+  if (job.resultKey && success && complete) await store.setRecord(job.resultKey, outcome);
+  countVerdict(told.verdict);
+  return outcome;
+}

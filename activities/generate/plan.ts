@@ -1,0 +1,149 @@
+import { z } from 'zod';
+import type { Plan } from '../../common/contracts/outcome.js';
+import { isContent, parseScalar } from '../../common/contracts/scalars.js';
+import type { Evidence } from '../../common/contracts/task.js';
+import type { TokenUsage } from '../../common/contracts/usage.js';
+import type { Field, Json, Ref, Value, Values } from '../../common/contracts/values.js';
+import { clip } from '../../common/text.js';
+import { analyzeTests, replaceTest } from '../../lib/analysis/syntax.js';
+import { askForJson } from '../../lib/model/ask.js';
+import type { Store } from '../../lib/store/store.js';
+import type { Dependencies } from '../dependencies.js';
+import { consult } from '../loop/ask-model.js';
+import type { Assignment } from '../loop/assignment.js';
+import { type Job, loadJob } from '../loop/task-spec.js';
+import { planPrompt } from '../prompts/steps.js';
+import { defaultsOf } from '../run/inputs.js';
+
+// The approach comes before the status, so that the model tries the job before it refuses it.
+const replySchema = z.object({
+  description: z.string(),
+  approach: z.string(),
+  status: z.enum(['ready', 'impossible']),
+  reason: z.string(),
+  functions: z.array(z.object({ signature: z.string(), behaviour: z.string() })),
+  assumptions: z.array(z.string()),
+  trialInputs: z.array(z.object({ name: z.string(), value: z.string() })),
+});
+
+/** For an input that the model gave no usable value for. */
+const PLAIN_VALUES: Record<string, Json> = {
+  str: 'example',
+  int: 1,
+  bigint: '1',
+  float: 1,
+  bool: false,
+  datetime: '2024-01-01T00:00:00Z',
+  timedelta: 3600,
+  json: {},
+};
+
+export interface Planning {
+  status: 'ready' | 'impossible' | 'question';
+  reason: string;
+  assignment: Assignment;
+  evidence: Evidence[];
+  usage: TokenUsage;
+}
+
+/** The plan goes into every later prompt, so a model that rambles is cut short. */
+function bounded({ description = '', approach = '', functions = [], assumptions = [] }: Partial<Plan>): Plan {
+  return {
+    description: clip(description, 500),
+    approach: clip(approach, 3000),
+    functions: functions
+      .slice(0, 12)
+      .map(({ signature, behaviour }) => ({ signature: clip(signature, 400), behaviour: clip(behaviour, 1000) })),
+    assumptions: [...new Set(assumptions)]
+      .filter((text) => text.trim())
+      .slice(0, 20)
+      .map((text) => clip(text, 600)),
+  };
+}
+
+async function trialValue(store: Store, name: string, field: Field, text: string | undefined): Promise<Value> {
+  if (field.type === 'dir') return { name, files: {} };
+  if (isContent(field)) return { name, blob: await store.put(text ?? '') };
+  try {
+    if (text !== undefined) return parseScalar(name, field, text);
+  } catch {
+    // A value that does not fit its type is as good as none.
+  }
+  return PLAIN_VALUES[field.type] ?? null;
+}
+
+/** The job without the old tests that the change makes wrong. */
+async function dropOutdated(
+  { settings }: Dependencies,
+  job: Job,
+  names: string[],
+): Promise<{ job: Job; evidence: Evidence[] }> {
+  const { refines } = job.request;
+  if (!refines) return { job, evidence: [] };
+  let { tests } = refines;
+  const dropped: string[] = [];
+  for (const name of names) {
+    const edit = await replaceTest(settings, tests, name, null);
+    if ('error' in edit) continue;
+    tests = edit.source;
+    dropped.push(name);
+  }
+  const kept = (await analyzeTests(settings, tests)).tests.length;
+  const detail = `The change keeps ${kept} of the ${kept + dropped.length} earlier tests${dropped.length > 0 ? `, and outdates ${dropped.join(', ')}` : ''}.`;
+  return {
+    job: { ...job, request: { ...job.request, refines: { ...refines, tests: kept > 0 ? tests : '' } } },
+    evidence: [{ check: 'refinement', status: 'passed', detail }],
+  };
+}
+
+export async function plan(
+  dependencies: Dependencies,
+  input: { job: Ref; maxTokens?: number; mayAsk: boolean },
+): Promise<Planning> {
+  const { store } = dependencies;
+  const job = await loadJob(store, input.job);
+  const { refines, options } = job.request;
+  const known: Values = { ...(!options.privacy && job.examples[0]?.inputs), ...defaultsOf(job.signature.inputs) };
+  const unsampled = Object.entries(job.signature.inputs).filter(([name]) => !(name in job.samples));
+  const open = unsampled.filter(([name]) => !(name in known)).map(([name]) => name);
+
+  const asking = input.mayAsk
+    ? replySchema.extend({ status: z.enum(['ready', 'impossible', 'question']) })
+    : replySchema;
+  const schema: z.ZodType<
+    Omit<z.infer<typeof replySchema>, 'status'> & Pick<Planning, 'status'> & { outdatedTests?: string[] }
+  > = refines ? (asking as typeof replySchema).extend({ outdatedTests: z.array(z.string()) }) : asking;
+  const question = { step: 'plan', maxTokens: input.maxTokens, text: () => planPrompt(job, open, input.mayAsk) };
+  const answer = await consult(dependencies, job, question, (model, asked, signal) =>
+    askForJson(model, asked, schema, signal),
+  );
+  // Code and tests can be written from the request alone, so an unusable plan does not end the run.
+  const reply = answer.status === 'ok' ? answer.value : undefined;
+  const made = bounded(reply ?? {});
+  const { assumptions } = made;
+  const reason = clip(reply?.reason.trim() ?? '', 1500);
+
+  const trial: Values = {};
+  for (const [name, field] of unsampled) {
+    const proposed = reply?.trialInputs.find((given) => given.name.replace(/^--/, '') === name)?.value;
+    trial[name] = name in known ? (known[name] as Value) : await trialValue(store, name, field, proposed);
+  }
+  const refined = await dropOutdated(dependencies, job, reply?.outdatedTests ?? []);
+  const evidence = [...refined.evidence];
+  if (answer.status !== 'ok')
+    evidence.push({ check: 'plan', status: 'warning', detail: `The model gave no usable plan: ${answer.reason}` });
+  if (assumptions.length > 0)
+    evidence.push({ check: 'assumptions', status: 'warning', detail: `Assumed: ${assumptions.join(' | ')}` });
+  return {
+    // A refusal with no reason, or a question with no words, would leave the user nothing to act on.
+    status: reply && reason ? reply.status : 'ready',
+    reason,
+    assignment: {
+      job: refines ? await store.put(JSON.stringify(refined.job)) : input.job,
+      plan: made,
+      trial,
+    },
+    evidence,
+    usage: answer.usage,
+  };
+}

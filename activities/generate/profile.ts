@@ -1,0 +1,107 @@
+// The first step: check the request against the worker's policy, read its files, and look for a cached result.
+import type { Outcome } from '../../common/contracts/outcome.js';
+import type { Request } from '../../common/contracts/request.js';
+import { checkScalar, isContent } from '../../common/contracts/scalars.js';
+import { NO_USAGE } from '../../common/contracts/usage.js';
+import type { DirValue, Fields, FileValue, Ref } from '../../common/contracts/values.js';
+import { hashOf } from '../../common/hash.js';
+import { count } from '../../common/text.js';
+import { VERSION } from '../../common/version.js';
+import { collectDocs } from '../../lib/docs/collect-docs.js';
+import { endpointOf } from '../../lib/model/open-model.js';
+import { getWholeRecord } from '../../lib/store/refs.js';
+import type { Dependencies } from '../dependencies.js';
+import { CONTEXT_TOKENS, readSample } from '../loop/samples.js';
+import { contractsOf, type Job } from '../loop/task-spec.js';
+import { resolveContent } from '../run/inputs.js';
+import { cancellation, currentVariables } from '../runtime.js';
+import { readExample } from './examples.js';
+
+export interface Profiled {
+  job: Ref;
+  summary: string;
+  hasTables: boolean;
+  searchable: boolean;
+  /** The result of an identical request. */
+  cached?: Outcome;
+}
+
+async function readDocs(dependencies: Dependencies, { docs, options }: Request): Promise<Job['docs']> {
+  if (docs.length === 0) return undefined;
+  const sources = await Promise.all(
+    docs.map((doc) =>
+      typeof doc === 'string' && !/^https?:\/\//.test(doc)
+        ? resolveContent(dependencies, 'docs', { type: doc.endsWith('/') ? 'dir' : 'file' }, doc)
+        : doc,
+    ),
+  );
+  return collectDocs(dependencies, sources, { refresh: options.cache !== 'auto', signal: cancellation() });
+}
+
+async function readJob(dependencies: Dependencies, request: Request): Promise<Job> {
+  const given = Object.entries(request.samples);
+  const inputs: Fields = {};
+  const samples: Job['samples'] = {};
+  const detail = { ...request.options, maxTokens: Math.floor(CONTEXT_TOKENS / Math.max(1, given.length)) };
+  for (const [name, value] of given) {
+    const isFolder = typeof value === 'string' ? value.endsWith('/') : 'files' in value;
+    const declared = request.inputs[name];
+    const field = { ...declared, type: declared?.type === 'dir' || isFolder ? ('dir' as const) : ('file' as const) };
+    const original: FileValue | DirValue = await resolveContent(dependencies, `sample "${name}"`, field, value);
+    samples[name] = await readSample(dependencies, original, { ...detail, input: name });
+    // A sample that the script gets unchanged makes it so for later files, whatever they look like.
+    const unchanged = 'blob' in original && !samples[name].contract;
+    inputs[name] = unchanged ? { ...field, read: { ...field.read, raw: true } } : field;
+  }
+  for (const [name, field] of Object.entries(request.inputs)) {
+    if (field.default !== undefined && !isContent(field))
+      checkScalar(`The default of input "${name}"`, field, field.default);
+    inputs[name] ??= field;
+  }
+  const job: Job = {
+    request,
+    signature: { inputs, outputs: request.outputs },
+    samples,
+    examples: [],
+    docs: await readDocs(dependencies, request),
+  };
+  for (const example of request.examples)
+    job.examples.push(await readExample(dependencies, job.signature, contractsOf(job), example));
+  return job;
+}
+
+/** Everything that the result depends on. An interactive run also depends on its answers, so it has no key. */
+async function resultKeyOf(dependencies: Dependencies, job: Job): Promise<string | undefined> {
+  const { cache, name: _, ...options } = job.request.options;
+  if (cache === 'disable' || options.interactive) return undefined;
+  const endpoint = endpointOf(options, await currentVariables(dependencies));
+  const { AUTOCODER_SANDBOX, AUTOCODER_ALLOWED_PACKAGES, AUTOCODER_DENIED_PACKAGES } = dependencies.settings.variables;
+  const worker = [AUTOCODER_SANDBOX, AUTOCODER_ALLOWED_PACKAGES, AUTOCODER_DENIED_PACKAGES];
+  // The job holds the samples by content, however the request named them.
+  const request = { ...job.request, options, samples: undefined };
+  return `results/${hashOf([VERSION, { ...job, request, docs: job.docs?.pages }, endpoint, worker])}`;
+}
+
+export async function profile(dependencies: Dependencies, request: Request): Promise<Profiled> {
+  const { store, policy } = dependencies;
+  policy.checkOptions(request.options);
+  const job = await readJob(dependencies, request);
+  job.resultKey = await resultKeyOf(dependencies, job);
+  const known =
+    job.resultKey && request.options.cache === 'auto' ? await getWholeRecord<Outcome>(store, job.resultKey) : undefined;
+  const summary = Object.entries(job.samples).map(([name, { contract }]) =>
+    contract ? `${name} has ${count(contract.columns.length, 'column')}` : name,
+  );
+  return {
+    job: await store.put(JSON.stringify(job)),
+    summary: known ? 'an identical request has a cached result' : summary.join(', ') || 'no samples',
+    hasTables: Object.keys(contractsOf(job)).length > 0,
+    searchable: await dependencies.searchable(),
+    cached: known && {
+      ...known,
+      task: known.task && { ...known.task, name: request.options.name },
+      cached: true,
+      usage: { ...NO_USAGE, totalTokens: 0, steps: {} },
+    },
+  };
+}

@@ -1,0 +1,95 @@
+// How a step talks to the model: the shared brief, then its own question.
+import { Context } from '@temporalio/activity';
+import { addUsage, NO_USAGE, type TokenUsage } from '../../common/contracts/usage.js';
+import { AutoCoderError } from '../../common/errors.js';
+import { hashOf } from '../../common/hash.js';
+import type { Message, Model, ModelReply } from '../../lib/model/model.js';
+import { openModel } from '../../lib/model/open-model.js';
+import { Busy } from '../../lib/model/rejection.js';
+import type { Dependencies } from '../dependencies.js';
+import { countTokens } from '../metrics.js';
+import { openingMessages } from '../prompts/brief.js';
+import { activityId, cancellation, currentVariables } from '../runtime.js';
+import { passagesFor } from './grounding.js';
+import { CONTEXT_TOKENS, readSample } from './samples.js';
+import type { Job } from './task-spec.js';
+
+/** The shares of the usual room that a prompt gets, in turn, while it overflows the model's context. */
+const SHARES = [1, 1 / 4, 1 / 16];
+
+type Asked<T> = { usage: TokenUsage } & (
+  | { status: 'ok'; value: T; prose: string }
+  | { status: 'unusable'; reason: string }
+);
+type Ask<T> = (
+  model: Model,
+  question: { step: string; messages: Message[]; maxTokens?: number },
+  signal: AbortSignal,
+) => Promise<Asked<T> | { status: 'overflow'; reason: string; said?: string; usage: TokenUsage }>;
+
+export interface Question {
+  step: string;
+  maxTokens?: number;
+  /** `share` is how much of its usual length the text may have. */
+  text(share: number): string;
+  /** The current error, which chooses further passages from the docs. */
+  error?: string;
+}
+
+/** The run's model. A reply is stored as it arrives, so an activity that is tried again never pays for it twice. */
+export async function modelFor(dependencies: Dependencies, job: Job): Promise<Model> {
+  const { store, policy } = dependencies;
+  // Clients write to the store, so a job's endpoint and key are checked where they are used.
+  policy.checkOptions(job.request.options);
+  const model = openModel(job.request.options, { store, variables: await currentVariables(dependencies) });
+  const scope = activityId();
+  return {
+    async complete(request, signal) {
+      const key = `replies/${hashOf([scope, request])}`;
+      const known = await store.getRecord<ModelReply>(key);
+      if (known) return known;
+      const reply = await model.complete(request, signal).catch((error: unknown) => {
+        throw error instanceof Busy ? error.on(Context.current().info.attempt) : error;
+      });
+      await store.setRecord(key, reply);
+      countTokens(request.step, reply.usage);
+      return reply;
+    },
+  };
+}
+
+async function shrink(dependencies: Dependencies, job: Job, share: number): Promise<Job> {
+  const { options } = job.request;
+  const samples = Object.entries(job.samples).map(async ([name, sample], _, all) => {
+    const maxTokens = Math.floor((CONTEXT_TOKENS * share) / all.length);
+    const detail = { ...options, input: name, maxTokens, maxSampleRows: Math.ceil(options.maxSampleRows * share) };
+    return [name, await readSample(dependencies, sample.original, detail)];
+  });
+  return { ...job, samples: Object.fromEntries(await Promise.all(samples)) };
+}
+
+export async function consult<T>(
+  dependencies: Dependencies,
+  job: Job,
+  question: Question,
+  ask: Ask<T>,
+): Promise<Asked<T>> {
+  const model = await modelFor(dependencies, job);
+  let usage = NO_USAGE;
+  let overflow = '';
+  for (const share of SHARES) {
+    const docs = await passagesFor(dependencies.store, job, share, question.error);
+    const opening = openingMessages(share === 1 ? job : await shrink(dependencies, job, share), docs.forRequest, share);
+    const content = [docs.forError, question.text(share)].filter(Boolean).join('\n\n');
+    const messages: Message[] = [...opening, { role: 'user', content }];
+    const answer = await ask(model, { step: question.step, messages, maxTokens: question.maxTokens }, cancellation());
+    usage = addUsage(usage, answer.usage);
+    if (answer.status !== 'overflow') return { ...answer, usage };
+    overflow = answer.said ?? answer.reason;
+  }
+  throw new AutoCoderError(
+    'model',
+    `The ${question.step} prompt does not fit the model's context, even with little data in it. Use a model with a ` +
+      `larger context, or a shorter request. The endpoint said: ${overflow}`,
+  );
+}

@@ -1,0 +1,163 @@
+// A check: static analysis, then one sandbox for the real run, the tests and the user's own examples.
+import type { CheckReport } from '../../../common/contracts/check.js';
+import type { Environment, Step, StepResult } from '../../../common/contracts/execution.js';
+import type { Values } from '../../../common/contracts/values.js';
+import { clip } from '../../../common/text.js';
+import { analyzeSolution } from '../../../lib/analysis/syntax.js';
+import type { Dependencies } from '../../dependencies.js';
+import { logOf, runSteps, type Setup } from '../../run-steps.js';
+import type { Assignment } from '../assignment.js';
+import { preloadOf } from '../environment.js';
+import { type Job, loadJob, sampleValues } from '../task-spec.js';
+import { type Findings, merge } from './findings.js';
+import { judgePasted, probeSteps } from './pasted.js';
+import { withhold } from './privacy.js';
+import { type Checked, remembered } from './remember.js';
+import { failureOf, judgeExample, judgeImports, judgeRun, judgeTests, testLog } from './results.js';
+import { critique, inspectSuite } from './static.js';
+import { judgeStrength, strengthStep } from './strength.js';
+
+/** For all the runs that only follow a pass: the changed sample and the planted faults. */
+const FOLLOW_UP_SECONDS = 90;
+
+export interface Subject {
+  assignment: Assignment;
+  source: string;
+  /** The generated suite. Absent when tests are skipped. */
+  tests?: string;
+  environment: Environment;
+}
+
+type Results = Record<string, StepResult | undefined>;
+
+function pytest(job: Job, file: string, inputs: Values): Step {
+  const { timeout } = job.request.options;
+  return { kind: 'pytest', paths: [file], inputs, testTimeout: timeout, timeout: 3 * timeout };
+}
+
+/** The steps that touch the user's real data. */
+function realSteps(job: Job, inputs: Values): Record<string, Step | undefined> {
+  const { tests } = job.request;
+  const examples = job.examples.map((example, index) => [
+    `example ${index}`,
+    { kind: 'script', inputs: { ...inputs, ...example.inputs } },
+  ]);
+  return {
+    run: { kind: 'script', inputs },
+    userTests: tests ? { ...pytest(job, 'test_user.py', inputs), files: { 'test_user.py': tests } } : undefined,
+    ...Object.fromEntries(examples),
+  };
+}
+
+async function judgeReal({ store }: Dependencies, job: Job, results: Results): Promise<Findings> {
+  const { options } = job.request;
+  const judge = async (
+    name: string,
+    how: (result: StepResult) => Findings | Promise<Findings>,
+  ): Promise<Findings | undefined> => {
+    const result = results[name];
+    return result && (options.privacy ? withhold(job, await how(result), result) : how(result));
+  };
+  const parts = await Promise.all([
+    judge('run', (result) => judgeRun(result, job)),
+    judge('userTests', (result) => judgeTests(result, 'user_test', options)),
+    ...job.examples.map((_, index) => judge(`example ${index}`, (result) => judgeExample(store, job, index, result))),
+  ]);
+  return merge(...parts);
+}
+
+async function runAll(
+  dependencies: Dependencies,
+  job: Job,
+  { assignment, source, tests, environment }: Subject,
+): Promise<Results> {
+  const { settings } = dependencies;
+  const { options } = job.request;
+  const { parts } = await analyzeSolution(settings, source);
+  const setup: Setup = {
+    environment,
+    options,
+    signature: job.signature,
+    files: { 'solution.py': source, ...(tests !== undefined && { 'test_solution.py': tests }) },
+    preload: await preloadOf(settings, source),
+    optionalSeconds: FOLLOW_UP_SECONDS,
+  };
+  const real = { ...assignment.trial, ...sampleValues(job, ({ canonical }) => canonical) };
+  const visible = { ...assignment.trial, ...sampleValues(job, ({ standIn, canonical }) => standIn ?? canonical) };
+  const steps = {
+    imports: {
+      kind: 'import',
+      module: 'solution_imports',
+      files: { 'solution_imports.py': parts.imports },
+    } satisfies Step,
+    tests: tests === undefined ? undefined : pytest(job, 'test_solution.py', visible),
+    ...probeSteps(job, visible),
+    strength: tests === undefined ? undefined : await strengthStep(settings, source, tests, visible),
+  };
+  if (!options.privacy) return runSteps(dependencies, setup, { ...realSteps(job, real), ...steps });
+
+  // Private data gets a sandbox of its own, so that nothing whose output the model sees can read it.
+  const hidden = await runSteps(dependencies, setup, realSteps(job, real), 'private');
+  const standIn: Step | undefined =
+    hidden.run && failureOf(hidden.run, options) ? { kind: 'script', inputs: visible } : undefined;
+  return { ...hidden, ...(await runSteps(dependencies, setup, { standIn, ...steps })) };
+}
+
+/** With privacy, a failure that made-up data also causes can be shown in full. */
+function reproduction(job: Job, standIn: StepResult | undefined): Findings | undefined {
+  const failure = standIn && failureOf(standIn, job.request.options);
+  return failure && { failures: [{ kind: 'run', id: 'run on made-up data', ...failure }] };
+}
+
+export async function check(dependencies: Dependencies, subject: Subject): Promise<CheckReport> {
+  const { assignment, ...content } = subject;
+  const job = await loadJob(dependencies.store, assignment.job);
+  return remembered(dependencies, job, { ...content, trial: assignment.trial }, () =>
+    examine(dependencies, job, subject),
+  );
+}
+
+async function examine(dependencies: Dependencies, job: Job, subject: Subject): Promise<Checked> {
+  const { source, tests, environment } = subject;
+  const { options } = job.request;
+  const [critic, suite] = await Promise.all([
+    critique(dependencies, { 'solution.py': source }, environment, options),
+    tests === undefined ? undefined : inspectSuite(dependencies, tests),
+  ]);
+  const before = merge(critic, suite);
+  if (before.failures.length > 0) {
+    const output = before.failures.map(({ message }) => message).join('\n');
+    return { report: { ...before, output, exitCode: 1 }, repeatable: false };
+  }
+
+  const results = await runAll(dependencies, job, subject);
+  const { run, imports } = results;
+  const badImport = imports && judgeImports(imports, options);
+  const tested = results.tests && judgeTests(results.tests, 'test', options);
+  const main =
+    badImport ?? merge(tested, await judgeReal(dependencies, job, results), reproduction(job, results.standIn));
+
+  const passed = main.failures?.length === 0;
+  const strength = passed && suite ? judgeStrength(suite.asserts, results.strength) : undefined;
+  const honesty = passed ? await judgePasted(dependencies, job, source, run?.outputs ?? {}, results) : undefined;
+  const found = merge(before, main, honesty, strength);
+  const failedStep = [imports, run, results.tests, results.userTests].find((result) => result?.exitCode);
+  const log = [testLog(results.tests), testLog(results.userTests), run && logOf(run)].filter(Boolean).join('\n');
+  const report = {
+    ...found,
+    weakTests: strength?.weak,
+    outputs: run && !failureOf(run, options) ? run.outputs : undefined,
+    output: clip(log, 16_000),
+    exitCode: found.failures.length > 0 ? (failedStep?.exitCode ?? 1) : 0,
+  };
+  return { report, repeatable: Boolean(critic.passing?.length) && !cutShort(results, passed) };
+}
+
+/** Whether a limit ended or left out something that counts. */
+function cutShort(results: Results, passed: boolean): boolean {
+  const timedOut = ({ tests }: StepResult): boolean =>
+    tests?.cases.some(({ message = '' }) => message.includes('did not finish in')) ?? false;
+  return Object.values(results).some(
+    (result) => result && ((passed && result.skipped) || result.limit || timedOut(result)),
+  );
+}

@@ -1,0 +1,60 @@
+import type { TokenUsage } from '../../common/contracts/usage.js';
+import type { Settings } from '../../common/settings.js';
+import { analyzeTests, replaceTest } from '../../lib/analysis/syntax.js';
+import { askForPython } from '../../lib/model/ask.js';
+import type { Dependencies } from '../dependencies.js';
+import { testsPrompt } from '../prompts/steps.js';
+import { consult } from './ask-model.js';
+import type { Call } from './assignment.js';
+import { packagesOf } from './environment.js';
+import { loadJob } from './task-spec.js';
+
+export interface TestFile {
+  source: string;
+  packages: string[];
+  problem?: string;
+}
+
+export async function readSuite(settings: Settings, source: string): Promise<TestFile> {
+  return { source, packages: await packagesOf(settings, source) };
+}
+
+/** The kept tests, then the new ones. A new test can neither repeat nor shadow a kept one. */
+async function appendTo(settings: Settings, kept: string, added: string): Promise<string> {
+  const old = (await analyzeTests(settings, kept)).tests;
+  let source = added.replace(/^from __future__ import .*\n/gm, '');
+  for (const test of (await analyzeTests(settings, source)).tests) {
+    if (!old.some((other) => other.name === test.name && other.source === test.source)) continue;
+    const edit = await replaceTest(settings, source, test.name, null);
+    if ('source' in edit) source = edit.source;
+  }
+  const taken = new Set(old.map(({ name }) => name.split('::')[0]));
+  const rename = (_: string, keyword: string, name: string): string => {
+    let free = name;
+    while (taken.has(free)) free += '_changed';
+    return keyword + free;
+  };
+  return `${kept.trimEnd()}\n\n\n${source.replace(/^(def |class )(\w+)/gm, rename)}`;
+}
+
+/** Writes the tests from the request, the plan's interface and the data. It never gets the code. */
+export async function tests(
+  dependencies: Dependencies,
+  { assignment, maxTokens, why }: Call & { why?: string },
+): Promise<{ suite: TestFile; count: number; usage: TokenUsage }> {
+  const { settings, store } = dependencies;
+  const job = await loadJob(store, assignment.job);
+  const kept = job.request.refines?.tests;
+  const text = (): string => testsPrompt(assignment.plan, job, why);
+  const { usage, ...answer } = await consult(dependencies, job, { step: 'tests', maxTokens, text }, askForPython);
+  if (answer.status !== 'ok') {
+    return {
+      suite: { source: '', packages: [], problem: `The model gave no usable tests: ${answer.reason}` },
+      count: 0,
+      usage,
+    };
+  }
+  const source = kept ? await appendTo(settings, kept, answer.value) : answer.value;
+  const [suite, analysis] = await Promise.all([readSuite(settings, source), analyzeTests(settings, source)]);
+  return { suite, count: analysis.tests.length, usage };
+}

@@ -1,0 +1,27 @@
+import type { Step, StepResult } from '../common/contracts/execution.js';
+import { execute } from '../lib/sandbox/execute.js';
+import type { Dependencies } from './dependencies.js';
+import { timeSandbox } from './metrics.js';
+import { openSite } from './runtime.js';
+
+export type Setup = Omit<Parameters<typeof execute>[1], 'steps'>;
+type Results<S> = { [K in keyof S]: S[K] extends Step ? StepResult : StepResult | undefined };
+
+/** Runs named steps, in order, in one sandbox. `part` tells several runs of one activity apart. */
+export async function runSteps<const S extends Record<string, Step | undefined>>(
+  dependencies: Dependencies,
+  setup: Setup,
+  named: S,
+  part?: string,
+): Promise<Results<S>> {
+  const present = Object.entries(named).filter((entry): entry is [string, Step] => entry[1] !== undefined);
+  const { at, work } = await openSite(dependencies, setup.options, part);
+  const results = await timeSandbox(at.sandbox.kind, () =>
+    execute(at, { ...setup, steps: present.map(([, step]) => step) }, work),
+  );
+  return Object.fromEntries(present.map(([name], index) => [name, results[index]])) as Results<S>;
+}
+
+export function logOf({ stdout, stderr }: StepResult): string {
+  return [stdout, stderr].filter(Boolean).join('\n');
+}

@@ -1,0 +1,99 @@
+// From the values that a caller gave to the values that a script gets.
+import { checkScalar, isContent } from '../../common/contracts/scalars.js';
+import type { TableContract } from '../../common/contracts/tables.js';
+import {
+  addressSchema,
+  type DirValue,
+  dirValueSchema,
+  type Field,
+  type Fields,
+  type FileValue,
+  fileValueSchema,
+  type Values,
+} from '../../common/contracts/values.js';
+import { AutoCoderError } from '../../common/errors.js';
+import { validate } from '../../common/validate.js';
+import { fetchAddress } from '../../lib/addresses/fetch-address.js';
+import { withScratch } from '../../lib/sandbox/scratch.js';
+import { readInput } from '../../lib/tables/index.js';
+import type { Dependencies } from '../dependencies.js';
+import { cancellation } from '../runtime.js';
+
+/** A file or folder in the store, fetched first if `value` is an address. */
+export async function resolveContent(
+  dependencies: Dependencies,
+  what: string,
+  field: Pick<Field, 'read'> & { type: 'file' | 'dir' },
+  value: unknown,
+): Promise<FileValue | DirValue> {
+  const remote = addressSchema.safeParse(typeof value === 'string' ? { address: value } : value).data;
+  const content = remote
+    ? { ...(await fetchAddress(dependencies, remote.address, field.type)), read: remote.read }
+    : value;
+  if (field.type === 'dir') return validate(dirValueSchema, content, `folder for ${what}`);
+  const file = validate(fileValueSchema, content, `file for ${what}`);
+  return field.read ? { ...file, read: { ...field.read, ...file.read } } : file;
+}
+
+interface Admitted {
+  inputs: Values;
+  /** How the files were read. */
+  notes: string[];
+  /** The constraints that they break. */
+  violations: string[];
+}
+
+/** The file in canonical form. One that does not meet its contract is refused. */
+async function admit(
+  dependencies: Dependencies,
+  name: string,
+  file: FileValue,
+  contract: TableContract | undefined,
+  told: Omit<Admitted, 'inputs'>,
+): Promise<FileValue> {
+  const { store } = dependencies;
+  const path = await store.localPath(file.blob);
+  return withScratch(dependencies.settings, async (scratch) => {
+    const read = await readInput(
+      { path, name: file.name, read: file.read, input: name },
+      { scratch, contract, signal: cancellation() },
+    );
+    if (read.drift) throw new AutoCoderError('bad_input', `Input "${name}": ${read.drift}`);
+    told.notes.push(...read.notes);
+    told.violations.push(...read.violations);
+    return { name: read.name, blob: read.path === path ? file.blob : await store.putFile(read.path) };
+  });
+}
+
+/** Checks each given value, and reads each file. */
+export async function admitInputs(
+  dependencies: Dependencies,
+  fields: Fields,
+  contracts: Record<string, TableContract>,
+  given: Values,
+): Promise<Admitted> {
+  const inputs: Values = {};
+  const told: Omit<Admitted, 'inputs'> = { notes: [], violations: [] };
+  for (const [name, value] of Object.entries(given)) {
+    const field = Object.hasOwn(fields, name) ? fields[name] : undefined;
+    if (!field) {
+      throw new AutoCoderError(
+        'bad_input',
+        `The task has no input "${name}". Its inputs are: ${Object.keys(fields).join(', ') || 'none'}.`,
+      );
+    }
+    if (!isContent(field)) {
+      inputs[name] = checkScalar(`Input "${name}"`, field, value);
+      continue;
+    }
+    const content = await resolveContent(dependencies, `input "${name}"`, field, value);
+    inputs[name] = 'blob' in content ? await admit(dependencies, name, content, contracts[name], told) : content;
+  }
+  return { inputs, ...told };
+}
+
+export function defaultsOf(fields: Fields): Values {
+  return Object.fromEntries(
+    Object.entries(fields).flatMap(([name, field]) => (field.default === undefined ? [] : [[name, field.default]])),
+  );
+}

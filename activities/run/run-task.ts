@@ -1,0 +1,38 @@
+import type { RunOutcome, RunRequest } from '../../common/contracts/task.js';
+import { AutoCoderError } from '../../common/errors.js';
+import { describeFailure } from '../../lib/sandbox/describe-failure.js';
+import type { Dependencies } from '../dependencies.js';
+import { logOf, runSteps } from '../run-steps.js';
+import { admitInputs, defaultsOf } from './inputs.js';
+
+export async function runTask(
+  dependencies: Dependencies,
+  { task, options, ...request }: RunRequest,
+): Promise<RunOutcome> {
+  dependencies.policy.checkOptions(options);
+  const given = { ...defaultsOf(task.inputs), ...request.inputs };
+  const { inputs, notes, violations } = await admitInputs(dependencies, task.inputs, task.contracts, given);
+  const missing = Object.entries(task.inputs).filter(([name]) => !(name in inputs));
+  if (missing.length > 0) {
+    const names = missing.map(([name, { type }]) => `${name} (${type})`).join(', ');
+    throw new AutoCoderError(
+      'bad_input',
+      `The task needs a value for: ${names}. On the command line, add --input NAME=VALUE.`,
+    );
+  }
+
+  const { run } = await runSteps(
+    dependencies,
+    {
+      environment: task.environment,
+      options,
+      signature: task,
+      files: { 'solution.py': task.source },
+      preload: task.preload,
+    },
+    { run: { kind: 'script', inputs } },
+  );
+  const error = describeFailure(run, options);
+  const told = { notes: [...notes, ...violations], log: logOf(run) };
+  return error ? { status: 'failed', error, ...told } : { status: 'ok', outputs: run.outputs ?? {}, ...told };
+}

@@ -1,0 +1,89 @@
+import { checkGrants, loadTask } from '../lib/saved-task/saved-task.js';
+import { type BatchHandle, startBatch } from './batch/handle.js';
+import type { Host } from './batch/request.js';
+import { Schedules } from './batch/schedules.js';
+import type { BatchRequest, PromptBatch, TaskBatch } from './batch/types.js';
+import { Link } from './context.js';
+import { type DebugRequest, type DebugResult, debug } from './debug.js';
+import { attachGenerate, type GenerateHandle, startGenerate } from './handle.js';
+import { type AutoCoderOptions, mergeOptions, parseOptions, type RunOptions, splitOptions } from './options.js';
+import { encodeRequest } from './request.js';
+import type { GenerateResult } from './result.js';
+import { Task, type TaskOptions } from './task.js';
+import type { AnyValues, Arguments, FieldSpecs, GenerateRequest, None, Results, Samples } from './types.js';
+
+/** A request, with any options that differ from the coder's. */
+type Job<S extends Samples, I extends FieldSpecs, O extends FieldSpecs> = GenerateRequest<S, I, O> &
+  Omit<AutoCoderOptions, 'settings'>;
+
+export class AutoCoder {
+  /** Batches that run again by themselves. */
+  readonly schedule: Schedules;
+  readonly #host: Host;
+  readonly #options: AutoCoderOptions;
+  readonly #link: Link;
+
+  constructor(options: AutoCoderOptions = {}) {
+    parseOptions(options);
+    this.#options = options;
+    this.#link = new Link(options.settings);
+    this.#host = { link: this.#link, options, load: (folder, changed) => this.load(folder, changed) };
+    this.schedule = new Schedules(this.#host);
+  }
+
+  /** The one-call form, with options and request in one object. */
+  static async generate<
+    const S extends Samples = None,
+    const I extends FieldSpecs = None,
+    const O extends FieldSpecs = None,
+  >(job: GenerateRequest<S, I, O> & AutoCoderOptions): Promise<GenerateResult<Arguments<S, I>, Results<O>>> {
+    return new AutoCoder({ settings: job.settings }).generate<S, I, O>(job);
+  }
+
+  /** Plans, writes, checks and repairs a task. Code that never passes is a result with `success: false`, not an error. */
+  async generate<const S extends Samples = None, const I extends FieldSpecs = None, const O extends FieldSpecs = None>(
+    job: Job<S, I, O>,
+  ): Promise<GenerateResult<Arguments<S, I>, Results<O>>> {
+    return (await this.start<S, I, O>(job)).result();
+  }
+
+  /** Starts a generation without waiting for it. If the same request is already open, this attaches to it. */
+  async start<const S extends Samples = None, const I extends FieldSpecs = None, const O extends FieldSpecs = None>(
+    job: Job<S, I, O>,
+  ): Promise<GenerateHandle<Arguments<S, I>, Results<O>>> {
+    const { options, rest } = splitOptions(job);
+    const parsed = parseOptions(mergeOptions(this.#options, options));
+    const request = await encodeRequest(await this.#link.store(), rest as GenerateRequest, parsed);
+    return startGenerate(this.#link, request, job.outputs);
+  }
+
+  attach<A = AnyValues, R = AnyValues>(id: string): Promise<GenerateHandle<A, R>> {
+    return attachGenerate(this.#link, id);
+  }
+
+  /** Reproduces a script's failure, and finds the smallest fix. A fix that is not found is a result, not an error. */
+  debug(job: DebugRequest & Omit<AutoCoderOptions, 'settings'>): Promise<DebugResult> {
+    return debug(this.#link, this.#options, job);
+  }
+
+  /** Starts a task, or a prompt, on many files. If the same batch is already open, this attaches to it. */
+  batch<A = AnyValues, R = AnyValues>(job: TaskBatch<A, R>): Promise<BatchHandle<R>>;
+  batch<const O extends FieldSpecs>(job: PromptBatch<O>): Promise<BatchHandle<Results<O>>>;
+  batch(job: BatchRequest): Promise<BatchHandle> {
+    return startBatch(this.#host, job);
+  }
+
+  /** Opens a saved task. It keeps the limits that it was checked with, unless options say otherwise. */
+  async load<A = AnyValues, R = AnyValues>(folder: string, options: TaskOptions = {}): Promise<Task<A, R>> {
+    const { definition, needs, ...saved } = await loadTask(await this.#link.store(), folder);
+    const base = parseOptions(mergeOptions<RunOptions>(saved.options, this.#options));
+    const task = new Task<A, R>({ link: this.#link, definition, options: base, samples: {} }, options);
+    checkGrants(folder, needs, task.parts.options);
+    return task;
+  }
+
+  /** Closes the connection. Open runs go on, and a later call connects again. */
+  close(): Promise<void> {
+    return this.#link.close();
+  }
+}

@@ -1,0 +1,166 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { WorkflowNotFoundError } from '@temporalio/client';
+import type { BatchProgress, BatchSummary, BatchRequest as Wire } from '../../common/contracts/batch.js';
+import { AutoCoderError, messageOf } from '../../common/errors.js';
+import { hashOf } from '../../common/hash.js';
+import { LAYOUT, outputFiles, type Row } from '../../lib/batch-folder/layout.js';
+import { readManifest } from '../../lib/batch-folder/manifest.js';
+import { listParts, readRows } from '../../lib/batch-folder/rows.js';
+import { openPlace, type Place } from '../../lib/batch-folder/storage.js';
+import type { Link } from '../context.js';
+import type { AnyValues } from '../types.js';
+import { decodeValues } from '../values.js';
+import { Remote } from '../workflow-run.js';
+import { fetchOut, relayed, sendOut } from './relay.js';
+import { batchIdOf, type Encoded, encodeBatch, type Host, mayGenerate, variablesOf } from './request.js';
+import type { BatchRequest, FileResult } from './types.js';
+
+const POLL_MS = 250;
+const QUERY_PATIENCE_MS = 30_000;
+
+/** A batch that is under way, or over. It goes on whether or not this process does. */
+export class BatchHandle<R = AnyValues> {
+  readonly id: string;
+  /** The run in the Web UI. */
+  readonly url: string;
+  readonly #remote: Remote<BatchSummary>;
+  readonly #encoded: Encoded;
+  #result?: Promise<BatchSummary>;
+
+  /** @internal */
+  constructor(remote: Remote<BatchSummary>, encoded: Encoded) {
+    this.id = remote.id;
+    this.url = remote.url;
+    this.#remote = remote;
+    this.#encoded = encoded;
+  }
+
+  /** The phase, and the counts so far. */
+  async progress(): Promise<BatchProgress> {
+    const { link } = this.#remote;
+    await link.serve({ workflowId: this.id, taskQueue: await link.taskQueue(), variables: [], replace: false });
+    const client = await link.client();
+    // Without a run id, this reaches a workflow that has continued as new.
+    const query = (): Promise<BatchProgress> => client.workflow.getHandle(this.id).query('progress');
+    return client.withDeadline(Date.now() + QUERY_PATIENCE_MS, query);
+  }
+
+  /** The totals, once the results are written. Files that fail are results, not errors. */
+  result(): Promise<BatchSummary> {
+    const { request } = this.#encoded;
+    this.#result ??= this.#remote
+      .result()
+      .finally(() => request.relay && fetchOut(this.#remote.link, request))
+      .catch((error: unknown) => {
+        if (!(error instanceof AutoCoderError && error.code === 'cancelled')) throw error;
+        const kept = `What it finished is in ${request.out}. Run it again to do the rest.`;
+        throw new AutoCoderError('cancelled', `The batch was cancelled. ${kept}`);
+      });
+    return this.#result;
+  }
+
+  /** Each file's result, once: this run's as their chunks finish, then those kept from earlier runs. */
+  async *results(): AsyncGenerator<FileResult<R>> {
+    const { link } = this.#remote;
+    const { request } = this.#encoded;
+    const place = await openPlace({ settings: link.settings, store: await link.store() }, request);
+    const given = new Set<string>();
+    const seen = new Set<string>();
+    let over = false;
+    const ended = this.result().then(
+      () => (over = true),
+      () => (over = true),
+    );
+    for (; !over; await Promise.race([sleep(POLL_MS), ended])) {
+      const parts = (await listParts(place)).filter((part) => !seen.has(part));
+      const { runs } = parts.length > 0 ? await readManifest(place, request.out) : { runs: 0 };
+      // Until the listing is done, any part is one that a run which was terminated left behind.
+      if (parts.length === 0 || (seen.size === 0 && (await this.#isListing()))) continue;
+      for (const part of parts) seen.add(part);
+      for await (const row of readRows(place, parts)) {
+        const mayChange = row.shape && mayGenerate(request);
+        if (Number(row.run) !== runs || mayChange || given.has(row.file)) continue;
+        given.add(row.file);
+        yield await this.#decode(place, row);
+      }
+    }
+    await this.result();
+    // The rows also remember files that the batch no longer names.
+    const listed = new Set<string>();
+    for await (const { file } of readRows(place, [LAYOUT.jsonl])) if (!given.has(file)) listed.add(file);
+    for await (const row of readRows(place, [LAYOUT.rows]))
+      if (listed.has(row.file)) yield await this.#decode(place, row);
+  }
+
+  /** Returns once the batch has stopped, and has written what it finished. */
+  async cancel(): Promise<void> {
+    await this.#remote.cancel();
+    await this.result().catch(() => {});
+  }
+
+  /** @internal */
+  get remote(): Remote<BatchSummary> {
+    return this.#remote;
+  }
+
+  #isListing(): Promise<boolean> {
+    return this.progress().then(
+      ({ phase }) => phase === 'listing',
+      () => true,
+    );
+  }
+
+  async #decode(place: Place, row: Row): Promise<FileResult<R>> {
+    const { file, status, version, notes = [], error = '', outputs = {} } = row;
+    if (status !== 'ok') return { file, status, version, notes, error };
+    const { request, outputSpecs } = this.#encoded;
+    const fields = (request.task ?? request.request)?.outputs ?? {};
+    const store = await this.#remote.link.store();
+    // The store may have been pruned since an earlier run.
+    for (const [path, blob] of outputFiles(row, fields))
+      if (!(await store.has(blob))) await place.read(path, (content) => store.put(content));
+    try {
+      return { file, status, version, notes, outputs: decodeValues(store, fields, outputs, outputSpecs) as R };
+    } catch (refusal) {
+      return { file, status: 'failed', version, notes, error: messageOf(refusal) };
+    }
+  }
+}
+
+async function isOpen(link: Link, id: string): Promise<boolean> {
+  try {
+    return (await (await link.client()).workflow.getHandle(id).describe()).status.name === 'RUNNING';
+  } catch (error) {
+    if (error instanceof WorkflowNotFoundError) return false;
+    throw error;
+  }
+}
+
+function describe({ task, request, files, uploads, out }: Wire): string {
+  const sources = [...files.slice(0, 5), ...(files.length > 5 ? ['…'] : []), ...(uploads ? ['uploaded files'] : [])];
+  return `**Files:** ${sources.join(', ')}\n\n**Results:** ${out}\n\n${(task?.request ?? request)?.prompt}`;
+}
+
+export async function startBatch(host: Host, job: BatchRequest): Promise<BatchHandle> {
+  const { link } = host;
+  const encoded = await encodeBatch(host, job);
+  const request = link.isEmbedded ? encoded.request : await relayed(link, encoded.request);
+  const id = batchIdOf(request);
+  if (request.relay && !(await isOpen(link, id))) await sendOut(link, request);
+  const remote = await Remote.start<BatchSummary>(link, {
+    type: 'batch',
+    id,
+    input: request,
+    name: request.options.name,
+    summary: `Batch ${request.options.name} into ${request.out}`,
+    details: describe(request),
+    variables: variablesOf(request),
+  });
+  if (remote.attached && hashOf(await remote.input()) !== hashOf(request)) {
+    throw new AutoCoderError(
+      'bad_input',
+      `A different batch is writing to ${request.out}. Wait for it, end it with \`autocoder cancel ${id}\`, or choose another folder.`,
+    );
+  }
+  return new BatchHandle(remote, { ...encoded, request });
+}

@@ -1,0 +1,77 @@
+// The workers of an external Temporal may not see this disk, so local files and results travel through the store.
+import { stat } from 'node:fs/promises';
+import { hostname } from 'node:os';
+import type { BatchRequest } from '../../common/contracts/batch.js';
+import { messageOf } from '../../common/errors.js';
+import { hashOf } from '../../common/hash.js';
+import { mapLimited } from '../../common/map-limited.js';
+import { checkOutFolder, LAYOUT, RESULT_FILES, RESULT_FOLDERS } from '../../lib/batch-folder/layout.js';
+import { readManifest, writeManifest } from '../../lib/batch-folder/manifest.js';
+import { type Entry, listSources } from '../../lib/batch-folder/sources.js';
+import { absolute, folderPlace, openPlace, type Place } from '../../lib/batch-folder/storage.js';
+import { isS3Address } from '../../lib/store/s3-address.js';
+import type { Store } from '../../lib/store/store.js';
+import type { Link } from '../context.js';
+
+const AT_ONCE = 8;
+
+async function uploadEntry(store: Store, cwd: string, { file, size }: Entry): Promise<Entry> {
+  const path = absolute(cwd, file);
+  try {
+    if (!(await stat(path)).isFile()) return { file, size, stamp: '', problem: 'It is not a regular file.' };
+    const blob = await store.putFile(path);
+    return { file, size: blob.size, stamp: blob.sha256, blob };
+  } catch (error) {
+    if (!(error instanceof Error && 'path' in error && error.path === path)) throw error;
+    return { file, size, stamp: '', problem: `It cannot be read: ${messageOf(error)}` };
+  }
+}
+
+/** The request as workers without this disk can serve it. */
+export async function relayed(link: Link, request: BatchRequest): Promise<BatchRequest> {
+  const { cwd, out, files } = request;
+  const store = await link.store();
+  const local = await listSources(link.settings, { cwd, out, files: files.filter((source) => !isS3Address(source)) });
+  const entries = await mapLimited(local, AT_ONCE, (entry) => uploadEntry(store, cwd, entry));
+  return {
+    ...request,
+    files: files.filter(isS3Address),
+    uploads: entries.length > 0 ? await store.put(JSON.stringify(entries)) : undefined,
+    relay: isS3Address(out) ? undefined : hashOf([hostname(), absolute(cwd, out)]).slice(0, 32),
+  };
+}
+
+async function placesOf(link: Link, request: BatchRequest): Promise<{ here: Place; there: Place }> {
+  const there = await openPlace({ settings: link.settings, store: await link.store() }, request);
+  return { here: folderPlace(absolute(request.cwd, request.out)), there };
+}
+
+/** Makes one out folder the same as another. The manifest goes last, since it tells which is ahead. */
+async function mirror(from: Place, to: Place): Promise<void> {
+  const copy = (path: string): Promise<unknown> => from.read(path, (content) => to.write(path, content));
+  const paths = (await Promise.all(RESULT_FOLDERS.map((folder) => from.list(folder)))).flat();
+  const wanted = new Set(paths);
+  const stale = (await to.list(LAYOUT.outputs)).filter((path) => !wanted.has(path));
+  await mapLimited(stale, AT_ONCE, (path) => to.remove(path));
+  await mapLimited(paths, AT_ONCE, copy);
+  for (const path of [LAYOUT.rows, ...RESULT_FILES, LAYOUT.manifest]) await copy(path);
+}
+
+/** Sends the out folder to the store, unless the store is ahead of it, as it is after a client that died. */
+export async function sendOut(link: Link, request: BatchRequest): Promise<void> {
+  const { here, there } = await placesOf(link, request);
+  await checkOutFolder(here, request.out);
+  const local = await readManifest(here, request.out);
+  if (!(await here.read(LAYOUT.manifest, async () => true))) {
+    // The out folder is new, or was deleted for a fresh start.
+    await writeManifest(here, local);
+    await there.removeFolder('');
+  }
+  if ((await readManifest(there, request.out)).runs > local.runs) return;
+  await mirror(here, there);
+}
+
+export async function fetchOut(link: Link, request: BatchRequest): Promise<void> {
+  const { here, there } = await placesOf(link, request);
+  if (await there.read(LAYOUT.report, async () => true)) await mirror(there, here);
+}

@@ -1,0 +1,126 @@
+// From the caller's batch to the workflow's input.
+import { z } from 'zod';
+import { batchRequestSchema, type BatchRequest as Wire } from '../../common/contracts/batch.js';
+import type { Fields } from '../../common/contracts/values.js';
+import { AutoCoderError } from '../../common/errors.js';
+import { hashOf } from '../../common/hash.js';
+import { modelVariables } from '../../common/model-variables.js';
+import { validate } from '../../common/validate.js';
+import { absolute } from '../../lib/batch-folder/storage.js';
+import type { Link } from '../context.js';
+import { type AutoCoderOptions, mergeOptions, parseOptions, splitOptions } from '../options.js';
+import { encodeRequest } from '../request.js';
+import type { Task } from '../task.js';
+import type { AnyValues, FieldSpecs, GenerateRequest } from '../types.js';
+import { encodeValues } from '../values.js';
+import type { BatchRequest, PromptBatch, TaskBatch } from './types.js';
+
+/** What a batch needs of its coder. */
+export interface Host {
+  link: Link;
+  options: AutoCoderOptions;
+  load(folder: string, options: AutoCoderOptions): Promise<Task>;
+}
+
+export interface Encoded {
+  request: Wire;
+  outputSpecs?: FieldSpecs;
+}
+
+const SOURCES = 'give a file, a folder or a glob';
+const sourceSchema = z.string(SOURCES).min(1, SOURCES);
+const placesSchema = z.object({
+  files: z.union([sourceSchema.transform((source) => [source]), z.array(sourceSchema).min(1, SOURCES)], SOURCES),
+  out: z.string('name a folder for the results').min(1, 'name a folder for the results'),
+});
+
+/** The input that takes each file. `open` are the file inputs that have no value. */
+function chooseEach(each: string | undefined, fields: Fields, fixed: AnyValues, fallback?: string): string {
+  const files = Object.keys(fields).filter((name) => fields[name]?.type === 'file');
+  const open = files.filter((name) => fixed[name] === undefined);
+  const chosen = each ?? (open.length === 1 ? open[0] : open.length === 0 ? fallback : undefined);
+  const refuse = (message: string): AutoCoderError => new AutoCoderError('bad_input', message);
+  if (chosen === undefined && open.length > 1)
+    throw refuse(
+      `Which of ${open.join(', ')} takes each file? Give the others a value with --input NAME=PATH (SDK: inputs, or name it as each).`,
+    );
+  if (chosen === undefined && files.length === 0) throw refuse('The task has no file input to take each file.');
+  if (chosen === undefined)
+    throw refuse(`Give no value to the input that takes each file: one of ${files.join(', ')}.`);
+  if (fixed[chosen] !== undefined) throw refuse(`Input "${chosen}" takes each file, so give it no value.`);
+  if (!files.includes(chosen) && (chosen in fields || !fallback))
+    throw refuse(`"${chosen}" is not a file input. The file inputs are: ${files.join(', ') || 'none'}.`);
+  return chosen;
+}
+
+async function fromTask(
+  { link, options: own, load }: Host,
+  options: AutoCoderOptions,
+  each: string | undefined,
+  { task: given, inputs = {}, ...unknown }: Pick<TaskBatch, 'task' | 'inputs'>,
+): Promise<{ wire: object; outputSpecs?: FieldSpecs }> {
+  validate(z.strictObject({}), mergeOptions(unknown), 'batch of a task');
+  const { parts } = typeof given === 'string' ? await load(given, options) : given;
+  if (!parts) throw new AutoCoderError('bad_input', 'task must be a task, as from result.asTask(), or a folder.');
+  const { definition, samples, outputSpecs } = parts;
+  const chosen = chooseEach(each, definition.inputs, inputs);
+  const { [chosen]: _, ...fixed } = samples;
+  const wire = {
+    task: definition,
+    each: chosen,
+    inputs: { ...fixed, ...(await encodeValues(await link.store(), 'Input', definition.inputs, inputs)) },
+    options: parseOptions(mergeOptions<AutoCoderOptions>(own, parts.options, { name: definition.name }, options)),
+  };
+  return { wire, outputSpecs };
+}
+
+async function fromPrompt(
+  { link, options: own }: Host,
+  given: AutoCoderOptions,
+  each: string | undefined,
+  job: GenerateRequest,
+): Promise<{ wire: object; outputSpecs?: FieldSpecs }> {
+  const options = parseOptions(mergeOptions(own, given));
+  const request = await encodeRequest(await link.store(), job, options);
+  const chosen = chooseEach(each, request.inputs, request.samples, 'data');
+  const unset = Object.entries(request.inputs).find(
+    ([name, field]) => name !== chosen && field.default === undefined && !(name in request.samples),
+  );
+  if (unset) {
+    const [name, { type }] = unset;
+    throw new AutoCoderError(
+      'bad_input',
+      `Input "${name}" needs a value, as in --input ${name}:${type}=VALUE (SDK: default).`,
+    );
+  }
+  if (Object.keys(request.outputs).length === 0)
+    throw new AutoCoderError('bad_input', 'Say what to compute for each file, with --output NAME:TYPE (SDK: outputs).');
+  return { wire: { request, each: chosen, options }, outputSpecs: job.outputs };
+}
+
+export async function encodeBatch(host: Host, job: BatchRequest): Promise<Encoded> {
+  const places = validate(placesSchema, job, 'batch');
+  const { options, rest } = splitOptions(job as TaskBatch & PromptBatch);
+  const { files: _, out: __, each, read, onDrift, maxGenerations, concurrency, chunkSize, ...what } = rest;
+  if ((what.task === undefined) === (what.prompt === undefined))
+    throw new AutoCoderError('bad_input', 'A batch takes either a task, or a prompt and outputs.');
+  const { wire, outputSpecs } = await (what.task === undefined
+    ? fromPrompt(host, options, each, mergeOptions(what))
+    : fromTask(host, options, each, what));
+  const controls = { read, onDrift, maxGenerations, concurrency, chunkSize, cwd: process.cwd() };
+  return { request: validate(batchRequestSchema, { ...wire, ...places, ...controls }, 'batch'), outputSpecs };
+}
+
+/** One id for each out folder, so that two batches never write there at once. */
+export function batchIdOf({ cwd, out, relay }: Wire): string {
+  return `batch-${hashOf(relay ?? absolute(cwd, out).replace(/\/+$/, '')).slice(0, 16)}`;
+}
+
+export function mayGenerate({ task, onDrift }: Wire): boolean {
+  return !task || onDrift === 'regenerate';
+}
+
+/** The variables that its activities read. */
+export function variablesOf(request: Wire): string[] {
+  return [...(mayGenerate(request) ? modelVariables(request.options) : []), ...request.options.secrets];
+}

@@ -1,0 +1,79 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Command } from 'commander';
+import type { BatchSummary } from '../../common/contracts/batch.js';
+import { AutoCoderError } from '../../common/errors.js';
+import { count } from '../../common/text.js';
+import { RESULT_FILES } from '../../lib/batch-folder/layout.js';
+import { AutoCoder } from '../auto-coder.js';
+import type { BatchHandle } from '../batch/handle.js';
+import type { TaskBatch } from '../batch/types.js';
+import { addBatchFlags, type BatchFlags, batchOf } from './batch-flags.js';
+import { watch } from './interrupt.js';
+import { colors, plain, print, tell, warn } from './output.js';
+import { ProgressBar } from './progress-bar.js';
+
+const POLL_MS = { terminal: 400, log: 5000 };
+
+export function describeCounts({ total, ok, failed, drifted, unchanged, waiting }: BatchSummary): string {
+  const statuses = Object.entries({ ok, failed, drifted }).filter(([status, files]) => files > 0 || status === 'ok');
+  const others = Object.entries({ unchanged, 'left for the next run': waiting }).filter(([, files]) => files > 0);
+  const list = (entries: [string, number][]): string => entries.map(([what, files]) => `${files} ${what}`).join(', ');
+  return `${count(total, 'file')}: ${list(statuses)}${others.length > 0 ? ` (${list(others)})` : ''}`;
+}
+
+function describeSummary(summary: BatchSummary, flags: BatchFlags): string {
+  const { causes, drifted, generations, out } = summary;
+  const lines = causes.map(({ status, cause, files, example }) => {
+    const paint = status === 'failed' ? colors.red : colors.yellow;
+    return `  ${paint(`${files} ${status}`)}: ${plain(cause)} ${colors.dim(`(${plain(example)}${files > 1 ? ', …' : ''})`)}`;
+  });
+  const refusals = new Set(generations.flatMap(({ error }) => error?.split('\n', 1) ?? []));
+  const mayRegenerate = drifted > 0 && flags.onDrift !== 'regenerate' && flags.prompt === undefined;
+  return [
+    colors.bold(describeCounts(summary)),
+    ...lines,
+    ...[...refusals].map((error) => `A generation failed: ${plain(error)}`),
+    ...(mayRegenerate ? ['To get a new version of the task for the drifted files, add --on-drift regenerate.'] : []),
+    `In ${out}: ${RESULT_FILES.join(', ')}`,
+  ].join('\n');
+}
+
+async function follow(handle: BatchHandle): Promise<BatchSummary> {
+  tell(`${handle.remote.attached ? 'Attached to' : 'Started'} ${handle.id}\n${handle.url}`);
+  const bar = new ProgressBar();
+  let over = false;
+  const poll = async (): Promise<void> => {
+    while (!over) {
+      await sleep(bar.live ? POLL_MS.terminal : POLL_MS.log, undefined, { ref: false });
+      // Progress is a courtesy: a query that fails, because a worker is restarting say, must not end the wait.
+      const progress = over ? undefined : await handle.progress().catch(() => undefined);
+      if (progress && !over) bar.show(progress);
+    }
+  };
+  void poll();
+  try {
+    const summary = await watch(handle.remote, () => handle.result());
+    bar.show({ ...summary, phase: 'done' });
+    return summary;
+  } catch (error) {
+    // After Ctrl-C, this brings what was finished and says where it is.
+    if (error instanceof AutoCoderError && error.code === 'cancelled') await handle.result();
+    throw error;
+  } finally {
+    over = true;
+    bar.clear();
+  }
+}
+
+async function batch(first: string, rest: string[], flags: BatchFlags): Promise<void> {
+  const coder = new AutoCoder();
+  const handle = await coder.batch((await batchOf(coder, first, rest, flags)) as TaskBatch);
+  const summary = await follow(handle);
+  for (const note of summary.notes) warn(note);
+  print(flags, { id: handle.id, url: handle.url, ...summary }, () => describeSummary(summary, flags));
+  if (!summary.success) process.exitCode = 1;
+}
+
+export function batchCommand(): Command {
+  return addBatchFlags(new Command('batch').description('run a saved task, or a prompt, on many files')).action(batch);
+}

@@ -1,0 +1,18 @@
+import { Command } from 'commander';
+import { Link } from '../context.js';
+import { Remote } from '../workflow-run.js';
+import { type JsonFlag, print } from './output.js';
+
+async function cancel(id: string, flags: JsonFlag): Promise<void> {
+  const remote = await Remote.attach(new Link(), id);
+  const before = (await (await remote.handle()).describe()).status.name.toLowerCase();
+  const cancelled = before === 'running';
+  if (cancelled) await remote.cancel();
+  print(flags, { id: remote.id, cancelled }, () =>
+    cancelled ? `Cancelled ${remote.id}.` : `${remote.id} had already ended: ${before}.`,
+  );
+}
+
+export function cancelCommand(): Command {
+  return new Command('cancel').description('cancel a run, and end its processes').argument('<id>').action(cancel);
+}

@@ -1,0 +1,42 @@
+// A debugging result, as a person reads it.
+
+import { clip } from '../../common/text.js';
+import { EVIDENCE_MARKS } from '../../lib/saved-task/task-readme.js';
+import type { DebugResult } from '../debug.js';
+import { colors, plain } from './output.js';
+import { describeUsage } from './report.js';
+
+function titled(title: string, body: string | false | undefined): string {
+  return body ? `${colors.bold(title)}\n${plain(body).trimEnd()}` : '';
+}
+
+function paintDiff(diff: string): string {
+  const paint = (line: string): string =>
+    line.startsWith('+') ? colors.green(line) : line.startsWith('-') ? colors.red(line) : line;
+  return plain(diff).replace(/\n$/, '').split('\n').map(paint).join('\n');
+}
+
+export function describeDebug(result: DebugResult): string {
+  const { success, failure, rootCause, rounds, diff, packages, systemPackages, evidence, usage } = result;
+  const [summary = '', ...reasons] = (result.error ?? result.summary).split('\n');
+  const told = rounds.map(
+    ({ fix, summary: outcome, rolledBack }, index) =>
+      `${index + 1}. ${fix}\n   Then: ${outcome}${rolledBack ? ' (rolled back)' : ''}`,
+  );
+  const checks = evidence.map(
+    ({ status, detail }) => `  ${EVIDENCE_MARKS[status]} ${detail.replaceAll('\n', '\n    ')}`,
+  );
+  return [
+    titled('Failure', failure && clip(failure, 2400)),
+    titled('Root cause', rootCause !== result.summary && rootCause),
+    titled('Rounds', told.join('\n')),
+    diff && paintDiff(diff),
+    titled('Packages', [...packages, ...systemPackages.map((name) => `${name} (Debian)`)].join(' ')),
+    [colors.bold((success ? colors.green : colors.red)(plain(summary))), ...[...reasons, ...checks].map(plain)].join(
+      '\n',
+    ),
+    `${result.cached ? 'From the cache, with no model call' : describeUsage(usage)}.`,
+  ]
+    .filter(Boolean)
+    .join('\n\n');
+}

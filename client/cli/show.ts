@@ -1,0 +1,72 @@
+import { Command } from 'commander';
+import type { RunState } from '../../common/contracts/outcome.js';
+import { unwrapFailure } from '../../common/failures.js';
+import { Link } from '../context.js';
+import { resultOf } from '../debug.js';
+import { GenerateHandle } from '../handle.js';
+import { Remote } from '../workflow-run.js';
+import { describePending } from './converse.js';
+import { describeDebug } from './debug-report.js';
+import { type JsonFlag, plain, print, tell, toJson } from './output.js';
+import { describeHistory, describeResult, diffOf } from './report.js';
+import { stepLine } from './step-display.js';
+
+interface Flags extends JsonFlag {
+  out?: string;
+  markdown?: boolean;
+}
+
+async function showGeneration(handle: GenerateHandle, flags: Flags): Promise<void> {
+  const result = await handle.result();
+  const history = result.history.map((entry) => ({ ...entry, diff: diffOf(result.history, entry) }));
+  const text = (): string =>
+    [`${result.id}\n${result.url}`, describeHistory(result.history), describeResult(result)].join('\n\n');
+  print(flags, { ...result, status: 'completed', history }, () =>
+    flags.markdown ? plain(result.toMarkdown()) : text(),
+  );
+  if (!flags.out) return;
+  await result.save(flags.out);
+  tell(`Saved in ${flags.out}.`);
+}
+
+async function show(id: string, flags: Flags): Promise<void> {
+  const remote = await Remote.attach<never>(new Link(), id);
+  const { id: workflowId, url, type } = remote;
+  const status = (await (await remote.handle()).describe()).status.name.toLowerCase();
+  if (status === 'completed' && type === 'generate') return showGeneration(new GenerateHandle(remote), flags);
+
+  const head = { id: workflowId, type, status, url };
+  const title = `${workflowId} is ${status}\n${url}`;
+  if (status === 'completed' && type === 'debug') {
+    const result = resultOf(remote, await remote.result());
+    return print(flags, { ...result, status }, () => `${title}\n\n${describeDebug(result)}`);
+  }
+  if (status === 'completed') {
+    const result = await remote.result();
+    return print(flags, { ...head, result }, () => `${title}\n${plain(toJson(result, 2))}`);
+  }
+  const error =
+    status === 'running'
+      ? undefined
+      : await remote.result().catch((failure: unknown) => unwrapFailure(failure).message);
+  // Not every workflow keeps a journal, and a query needs a worker.
+  const state = await remote.query<RunState>('state', 10_000).catch(() => undefined);
+  const lines = [
+    title,
+    ...(state?.steps ?? []).map(stepLine),
+    plain(state?.code ?? ''),
+    plain(error ?? state?.error ?? ''),
+  ];
+  print(flags, { ...head, ...state, error: error ?? state?.error }, () =>
+    [...lines, state?.pending && describePending(workflowId, state.pending)].filter(Boolean).join('\n'),
+  );
+}
+
+export function showCommand(): Command {
+  return new Command('show')
+    .description("show a run, with each attempt's diff")
+    .argument('<id>')
+    .option('--out <dir>', 'save its task there')
+    .option('--markdown', 'print the explanation, imports and code as Markdown')
+    .action(show);
+}

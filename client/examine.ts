@@ -1,0 +1,61 @@
+// The checks of `autocoder doctor`.
+import { randomUUID } from 'node:crypto';
+import type { Options } from '../common/contracts/options.js';
+import { messageOf } from '../common/errors.js';
+import type { Finding } from '../common/finding.js';
+import { count } from '../common/text.js';
+import { examineWorker } from '../workers/examine.js';
+import { Link } from './context.js';
+
+async function examineStore(link: Link): Promise<Finding[]> {
+  const store = await link.store();
+  const key = `probes/${randomUUID()}`;
+  await store.setRecord(key, true).catch((error: unknown) => {
+    throw new Error(`${messageOf(error)}. Set AUTOCODER_STORE or AUTOCODER_HOME to a place that you can write to.`);
+  });
+  await store.delete(`records/${key}`);
+  return [{ part: 'store', status: 'ok', detail: link.settings.store }];
+}
+
+async function examineTemporal(link: Link): Promise<Finding[]> {
+  const { workflowService, options } = await link.client();
+  const { namespace } = options;
+  const name = await link.taskQueue();
+  await workflowService.describeNamespace({ namespace }).catch((error: unknown) => {
+    throw new Error(
+      `The namespace "${namespace}" cannot be used: ${messageOf(error)}. Check TEMPORAL_NAMESPACE and your credentials.`,
+    );
+  });
+  const where = link.isEmbedded
+    ? 'the embedded server'
+    : `namespace ${namespace} at ${link.settings.variables.TEMPORAL_ADDRESS ?? 'the address of your profile'}`;
+  const server: Finding = { part: 'temporal', status: 'ok', detail: `${where}; Web UI: ${link.ui}` };
+  if (link.isEmbedded) {
+    await link.serve({ workflowId: '', taskQueue: name, variables: [], replace: false });
+    return [
+      server,
+      { part: 'worker', status: 'ok', detail: `the embedded worker; its log is in ${link.settings.home}/logs` },
+    ];
+  }
+  const { pollers } = await workflowService.describeTaskQueue({ namespace, taskQueue: { name } });
+  const detail = `${count(pollers.length, 'worker')} on the task queue "${name}"`;
+  return [
+    server,
+    pollers.length > 0
+      ? { part: 'worker', status: 'ok', detail }
+      : { part: 'worker', status: 'broken', detail: `${detail}. Start one with \`autocoder worker\`.` },
+  ];
+}
+
+export async function examine(options: Options): Promise<Finding[]> {
+  const link = new Link();
+  const checks: Record<string, () => Promise<Finding[]>> = {
+    store: () => examineStore(link),
+    temporal: () => examineTemporal(link),
+    ...examineWorker(link.settings, options),
+  };
+  const findings = Object.entries(checks).map(([part, check]) =>
+    check().catch((error: unknown): Finding[] => [{ part, status: 'broken', detail: messageOf(error) }]),
+  );
+  return (await Promise.all(findings)).flat();
+}

@@ -1,0 +1,91 @@
+import { type Answer, answerSchema } from '../common/contracts/answer.js';
+import type { Outcome, RunState } from '../common/contracts/outcome.js';
+import { type Request, requestSchema } from '../common/contracts/request.js';
+import { AutoCoderError } from '../common/errors.js';
+import { hashOf } from '../common/hash.js';
+import { modelVariables, providerOf } from '../common/model-variables.js';
+import { validate } from '../common/validate.js';
+import type { Link } from './context.js';
+import { createResult, type GenerateResult } from './result.js';
+import type { AnyValues, FieldSpecs } from './types.js';
+import { Remote } from './workflow-run.js';
+
+/** A generation that is under way, or over. It goes on whether or not this process does. */
+export class GenerateHandle<A = AnyValues, R = AnyValues> {
+  readonly id: string;
+  /** The run in the Web UI. */
+  readonly url: string;
+  readonly #remote: Remote<Outcome>;
+  readonly #request?: Request;
+  readonly #outputSpecs?: FieldSpecs;
+
+  /** @internal */
+  constructor(remote: Remote<Outcome>, request?: Request, outputSpecs?: FieldSpecs) {
+    this.id = remote.id;
+    this.url = remote.url;
+    this.#remote = remote;
+    this.#request = request;
+    this.#outputSpecs = outputSpecs;
+  }
+
+  /** The messages, the current code, the iteration, the error, the output, and what the run waits for. */
+  state(): Promise<RunState> {
+    return this.#remote.query('state');
+  }
+
+  async result(): Promise<GenerateResult<A, R>> {
+    const [remote, outputSpecs] = [this.#remote, this.#outputSpecs];
+    return createResult<A, R>(await remote.result(), {
+      remote,
+      outputSpecs,
+      store: await remote.link.store(),
+      request: this.#request ?? validate(requestSchema, await remote.input(), 'request'),
+      generate: async (request) => (await startGenerate<A, R>(remote.link, request, outputSpecs)).result(),
+    });
+  }
+
+  /** Answers `state().pending`. A string answers a question. */
+  async answer(answer: Answer | string): Promise<void> {
+    await this.#remote.update(
+      'answer',
+      validate(answerSchema, typeof answer === 'string' ? { text: answer } : answer, 'answer'),
+    );
+  }
+
+  /** Returns once the run has closed and its processes are gone. */
+  cancel(): Promise<void> {
+    return this.#remote.cancel();
+  }
+
+  /** @internal */
+  get remote(): Remote<Outcome> {
+    return this.#remote;
+  }
+}
+
+/** The id follows from the request and its endpoint, so the same request attaches to its open run. */
+export async function startGenerate<A, R>(
+  link: Link,
+  request: Request,
+  outputSpecs?: FieldSpecs,
+): Promise<GenerateHandle<A, R>> {
+  const { options, prompt } = request;
+  const endpoint = link.isEmbedded ? link.variables[providerOf(options).baseVariable] : link.settings.taskQueue;
+  const remote = await Remote.start<Outcome>(link, {
+    type: 'generate',
+    id: `generate-${hashOf([request, endpoint]).slice(0, 16)}`,
+    input: request,
+    name: options.name,
+    summary: `${options.name}: ${prompt}`,
+    details: `**Model:** ${options.model}\n\n${prompt}`,
+    variables: [...modelVariables(options), ...options.secrets],
+  });
+  return new GenerateHandle(remote, request, outputSpecs);
+}
+
+export async function attachGenerate<A, R>(link: Link, id: string): Promise<GenerateHandle<A, R>> {
+  const remote = await Remote.attach<Outcome>(link, id);
+  if (remote.type !== 'generate')
+    throw new AutoCoderError('bad_input', `${id} is a ${remote.type} workflow, not a generation.`);
+  return new GenerateHandle(remote);
+}

@@ -1,0 +1,16 @@
+export type { Answer } from '../common/contracts/answer.js';
+export type { BatchProgress, BatchSummary } from '../common/contracts/batch.js';
+export type { RunState } from '../common/contracts/outcome.js';
+export type { Evidence, Verdict } from '../common/contracts/task.js';
+export { AutoCoderError } from '../common/errors.js';
+export { AutoCoder } from './auto-coder.js';
+export type { BatchHandle } from './batch/handle.js';
+export type { ScheduleInfo, ScheduleRun, Schedules } from './batch/schedules.js';
+export type { FileResult, PromptBatch, ScheduleTiming, TaskBatch } from './batch/types.js';
+export type { DebugRequest, DebugResult } from './debug.js';
+export type { GenerateHandle } from './handle.js';
+export type { AutoCoderOptions, RunOptions } from './options.js';
+export type { GenerateResult } from './result.js';
+export type { StoredDir, StoredFile } from './stored.js';
+export type { RunControls, Task, TaskOptions } from './task.js';
+export type { FieldSpec, FileInput, GenerateRequest } from './types.js';

@@ -1,0 +1,99 @@
+// Mark and sweep. Records go first, so that no run can take a blob from a cache after the blobs were marked.
+import { isStillSaved, KNOWN_TASKS, type KnownTask } from '../../lib/saved-task/known-tasks.js';
+import { FolderStore } from '../../lib/store/folder-store.js';
+import type { Store, StoreEntry } from '../../lib/store/store.js';
+import type { Link } from '../context.js';
+import { forEach, hashesIn, neededBlobs } from './needed-blobs.js';
+import { type OpenWork, readOpenWork } from './open-work.js';
+
+/** The folders of records that can be made again. Any other is kept, with its blobs. */
+const CACHES = ['checks', 'docs', 'endpoints', 'locks', 'probes', 'profiles', 'replies', 'results', 'sources'];
+/** Covers clocks that differ, and S3, where a blob that is put again within ten minutes keeps its old time. */
+const MARGIN_MS = 15 * 60_000;
+const UNFINISHED_MS = 3_600_000;
+
+export interface Freed {
+  count: number;
+  bytes: number;
+}
+
+export interface PruneReport {
+  dryRun: boolean;
+  /** Nothing that was written or used after this time was removed. */
+  before: string;
+  freed: Record<'environments' | 'downloads' | 'records' | 'blobs' | 'leftovers', Freed>;
+  bytes: number;
+  kept: { runs: number; schedules: number; tasks: number };
+}
+
+/** `olderThan` is in seconds. */
+export async function prune(link: Link, olderThan: number, dryRun: boolean): Promise<PruneReport> {
+  const [client, store] = await Promise.all([link.client(), link.store()]);
+  const oldest = Math.max(0, Date.now() - olderThan * 1000);
+  const none = (): Freed => ({ count: 0, bytes: 0 });
+  const freed = { environments: none(), downloads: none(), records: none(), blobs: none(), leftovers: none() };
+  const remover = (tally: Freed) => async (entry: StoreEntry) => {
+    if (!dryRun) await store.delete(entry.path);
+    tally.count++;
+    tally.bytes += entry.size;
+  };
+
+  const first = await readOpenWork(client, link.variables);
+  const records = await sweepRecords(store, first, cutoff(oldest, first), remover(freed.records));
+  const second = await readOpenWork(client, link.variables);
+  const before = cutoff(cutoff(oldest, first), second);
+  // An open run may have just read one of those records, so their blobs wait for the next prune.
+  const inDoubt = first.runs.length + second.runs.length > 0 ? records.dropped : [];
+  const needed = await neededBlobs(store, [...first.hashes, ...second.hashes, ...records.kept, ...inDoubt]);
+
+  await forEach(store.list('blobs'), async (entry) => {
+    const sha256 = /^blobs\/([0-9a-f]{64})$/.exec(entry.path)?.[1];
+    if (sha256 && !needed.has(sha256) && entry.modifiedAt.getTime() < before) await remover(freed.blobs)(entry);
+  });
+  for await (const entry of store instanceof FolderStore ? store.unfinished() : []) {
+    if (Date.now() - entry.modifiedAt.getTime() > UNFINISHED_MS) await remover(freed.leftovers)(entry);
+  }
+  const { pruneCache } = await import('../../lib/sandbox/environment/prune-cache.js');
+  for await (const { kind, bytes } of pruneCache(link.settings, { before, needed, dryRun })) {
+    freed[kind].count++;
+    freed[kind].bytes += bytes;
+  }
+  return {
+    dryRun,
+    before: new Date(before).toISOString(),
+    freed,
+    bytes: Object.values(freed).reduce((sum, { bytes }) => sum + bytes, 0),
+    kept: { runs: second.runs.length, schedules: second.schedules, tasks: records.tasks },
+  };
+}
+
+/** What an open run has written may not be in its history yet, so nothing since its start is touched. */
+function cutoff(time: number, { runs }: OpenWork): number {
+  return runs.reduce((earliest, { started }) => Math.min(earliest, started - MARGIN_MS), time);
+}
+
+/** Gives the hashes in the records that stay and in those that go, and the number of saved tasks. */
+async function sweepRecords(
+  store: Store,
+  { runs }: OpenWork,
+  before: number,
+  remove: (entry: StoreEntry) => Promise<void>,
+): Promise<{ kept: Set<string>; dropped: Set<string>; tasks: number }> {
+  // A batch continues as new, so its records may be older than its open run.
+  const batches = runs.some(({ type }) => /batch/i.test(type)) ? [] : ['batches'];
+  const expiring = [...CACHES, KNOWN_TASKS, ...batches];
+  const found = { kept: new Set<string>(), dropped: new Set<string>(), tasks: 0 };
+  await forEach(store.list('records'), async (entry) => {
+    const key = entry.path.slice('records/'.length);
+    const [folder = ''] = key.split('/');
+    const record = await store.getRecord(key).catch((error: unknown) => {
+      if (!(error instanceof SyntaxError)) throw error;
+    });
+    const saved = folder === KNOWN_TASKS && record !== undefined && isStillSaved(record as KnownTask);
+    const goes = !saved && expiring.includes(folder) && entry.modifiedAt.getTime() < before;
+    for (const hash of hashesIn(JSON.stringify(record ?? ''))) (goes ? found.dropped : found.kept).add(hash);
+    if (saved) found.tasks++;
+    if (goes) await remove(entry);
+  });
+  return found;
+}

@@ -1,0 +1,103 @@
+// The out folder. This is a stored format: a later release must be able to go on from what this one writes.
+import { basename } from 'node:path';
+import type { FileStatus } from '../../common/contracts/batch.js';
+import type { DirValue, Fields, FileValue, Ref, Values } from '../../common/contracts/values.js';
+import { AutoCoderError } from '../../common/errors.js';
+import { hashOf } from '../../common/hash.js';
+import { asS3Folder } from '../store/s3-address.js';
+import type { Place } from './storage.js';
+
+export const FORMAT_VERSION = 1;
+
+export const LAYOUT = {
+  csv: 'results.csv',
+  jsonl: 'results.jsonl',
+  report: 'report.html',
+  outputs: 'outputs',
+  versions: 'versions',
+  /** The format's version, and every version of the task. */
+  manifest: '.batch/manifest.json',
+  /** A row for every file ever seen, sorted by file. */
+  rows: '.batch/rows.jsonl',
+  /** The rows of each finished chunk, until they are merged into `rows`. */
+  parts: '.batch/parts',
+} as const;
+
+export const RESULT_FILES = [LAYOUT.jsonl, LAYOUT.csv, LAYOUT.report];
+export const RESULT_FOLDERS = [LAYOUT.outputs, LAYOUT.versions];
+
+/** The columns of a file that no version fits. */
+export interface Shape {
+  columns: string;
+  /** Equal for files whose columns also hold the same kinds of value. */
+  kinds: string;
+  /** How well the file would serve as a sample. */
+  merit: number;
+}
+
+/** What became of one file. */
+export interface Row {
+  file: string;
+  status: FileStatus;
+  outputs?: Values;
+  error?: string;
+  /** The error without what is particular to the file, to group by. */
+  cause?: string;
+  notes?: string[];
+  version?: string;
+  shape?: Shape;
+  /** Its generation was cut short or never began, so a schedule's next run takes it up again. */
+  postponed?: boolean;
+  /** The run that made the row, and a hash of all else that the result depends on. */
+  run: string;
+  job: string;
+  /** How the file was listed, and its content when it was read. */
+  stamp: string;
+  content?: Ref;
+}
+
+/** Whether a path or address is one that a batch writes under `out`. Both are absolute. */
+export function isResult(out: string, address: string): boolean {
+  const root = asS3Folder(out);
+  const [first = ''] = address.startsWith(root) ? address.slice(root.length).split('/') : [];
+  return [...RESULT_FILES, ...RESULT_FOLDERS, '.batch'].includes(first);
+}
+
+/** The hash tells apart files of one name in different folders, and names that differ only in case. */
+export function outputFolder(file: string): string {
+  const readable = basename(file).replace(/[^\w.-]+|^[.-]/g, '_');
+  return `${LAYOUT.outputs}/${readable.slice(0, 60)}-${hashOf(file).slice(0, 12)}`;
+}
+
+/** Where a file or folder output lies under `out`. Its own name comes from generated code. */
+export function outputPath(file: string, output: string, value: FileValue | DirValue): string {
+  const extension = 'blob' in value ? (/(\.\w{1,16}){1,2}$/.exec(value.name)?.[0] ?? '') : '';
+  return `${outputFolder(file)}/${output}${extension}`;
+}
+
+/** Every file among a row's outputs, by its path under `out`. */
+export function outputFiles({ file, outputs = {} }: Pick<Row, 'file' | 'outputs'>, fields: Fields): [string, Ref][] {
+  return Object.entries(outputs).flatMap(([name, output]): [string, Ref][] => {
+    const type = fields[name]?.type;
+    if (type !== 'file' && type !== 'dir') return [];
+    const value = output as FileValue | DirValue;
+    const path = outputPath(file, name, value);
+    return 'blob' in value
+      ? [[path, value.blob]]
+      : Object.entries(value.files).map(([inner, blob]) => [`${path}/${inner}`, blob]);
+  });
+}
+
+/** A batch may replace the results of an earlier batch, and nothing else. */
+export async function checkOutFolder(place: Place, out: string): Promise<void> {
+  const has = async (path: string): Promise<boolean> => (await place.read(path, async () => true)) ?? false;
+  if (await has(LAYOUT.manifest)) return;
+  const clashes: string[] = [];
+  for (const name of RESULT_FILES) if (await has(name)) clashes.push(name);
+  for (const name of RESULT_FOLDERS) if ((await place.list(name)).length > 0) clashes.push(`${name}/`);
+  if (clashes.length === 0) return;
+  throw new AutoCoderError(
+    'bad_input',
+    `${out} holds ${clashes.join(', ')}, which a batch would overwrite, and no record of an earlier batch. Choose another folder.`,
+  );
+}

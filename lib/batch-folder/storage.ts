@@ -1,0 +1,124 @@
+// Where a batch keeps its results: a folder, an S3 prefix, or records in the store that a client copies to its disk.
+import { open, readdir, rm } from 'node:fs/promises';
+import { join, posix, relative, resolve } from 'node:path';
+import type { Readable } from 'node:stream';
+import { text } from 'node:stream/consumers';
+import type { BatchRequest } from '../../common/contracts/batch.js';
+import type { Ref } from '../../common/contracts/values.js';
+import { AutoCoderError, hasCode, messageOf } from '../../common/errors.js';
+import { writeAtomically } from '../../common/files.js';
+import type { Settings } from '../../common/settings.js';
+import { getWholeRecord } from '../store/refs.js';
+import { asS3Folder, isS3Address } from '../store/s3-address.js';
+import { openS3 } from '../store/s3-objects.js';
+import type { Store } from '../store/store.js';
+
+/** Paths are relative, with forward slashes. Every write is atomic. */
+export interface Place {
+  /** Undefined when there is no such file. */
+  read<T>(path: string, consume: (content: Readable) => Promise<T>): Promise<T | undefined>;
+  write(path: string, content: string | Readable): Promise<void>;
+  /** The paths of the files under a folder. */
+  list(folder: string): Promise<string[]>;
+  remove(path: string): Promise<void>;
+  removeFolder(folder: string): Promise<void>;
+}
+
+/** Refuses a path or an address that may not be used, or gives the one to use. */
+export type Guard = (address: string) => Promise<string>;
+export const UNGUARDED: Guard = async (address) => address;
+
+export function absolute(cwd: string, address: string): string {
+  return isS3Address(address) ? address : resolve(cwd, address);
+}
+
+export function readPlaceText(place: Place, path: string): Promise<string | undefined> {
+  return place.read(path, text);
+}
+
+export async function openPlace(
+  { settings, store }: { settings: Settings; store: Store },
+  { cwd, out, relay }: Pick<BatchRequest, 'cwd' | 'out' | 'relay'>,
+  guard = UNGUARDED,
+): Promise<Place> {
+  if (relay) return relayPlace(store, relay);
+  const root = await guard(absolute(cwd, out));
+  return isS3Address(root) ? s3Place(settings, asS3Folder(root)) : folderPlace(root, guard);
+}
+
+export function folderPlace(root: string, guard = UNGUARDED): Place {
+  const at = (path: string): Promise<string> => guard(join(root, path));
+  const explain = (error: unknown): never => {
+    if (!hasCode(error, 'EACCES', 'EPERM', 'EROFS', 'ENOSPC', 'EDQUOT', 'ENOTDIR', 'EEXIST', 'EISDIR', 'ENAMETOOLONG'))
+      throw error;
+    const code = hasCode(error, 'ENOSPC', 'EDQUOT') ? 'setup' : 'bad_input';
+    const cure = code === 'setup' ? 'Free some space, and run again.' : 'Choose a folder that can be written to.';
+    throw new AutoCoderError(code, `Results cannot be kept in ${root}: ${messageOf(error)}. ${cure}`);
+  };
+  const unlessMissing = (error: unknown): undefined => (hasCode(error, 'ENOENT') ? undefined : explain(error));
+  return {
+    async read(path, consume) {
+      const content = (await open(await at(path)).catch(unlessMissing))?.createReadStream();
+      return content && consume(content).finally(() => content.destroy());
+    },
+    write: async (path, content) => writeAtomically(await at(path), content).catch(explain),
+    async list(folder) {
+      const entries = await readdir(await at(folder), { recursive: true, withFileTypes: true }).catch(unlessMissing);
+      const real = await at('');
+      return (entries ?? [])
+        .filter((entry) => entry.isFile())
+        .map((entry) => relative(real, join(entry.parentPath, entry.name)));
+    },
+    remove: async (path) => rm(await at(path), { force: true }),
+    removeFolder: async (folder) => rm(await at(folder), { force: true, recursive: true }),
+  };
+}
+
+const CONTENT_TYPES: Record<string, string> = {
+  'report.html': 'text/html; charset=utf-8',
+  'results.csv': 'text/csv; charset=utf-8',
+};
+
+async function s3Place(settings: Settings, root: string): Promise<Place> {
+  const objects = await openS3(settings.variables);
+  return flatPlace({
+    read: (path, consume) => objects.download(root + path, consume),
+    write: (path, content) => objects.upload(root + path, content, CONTENT_TYPES[path]),
+    async list(folder) {
+      const paths: string[] = [];
+      for await (const { address } of objects.list(`${root}${folder}/`)) paths.push(address.slice(root.length));
+      return paths;
+    },
+    remove: (path) => objects.delete(root + path),
+  });
+}
+
+export function relayRecord(relay: string, path: string): string {
+  return `batches/${relay}/${path}`;
+}
+
+function relayPlace(store: Store, relay: string): Place {
+  const root = `records/${relayRecord(relay, '')}`;
+  return flatPlace({
+    async read(path, consume) {
+      const blob = await getWholeRecord<Ref>(store, relayRecord(relay, path));
+      return blob && consume(await store.read(blob));
+    },
+    write: async (path, content) => store.setRecord(relayRecord(relay, path), await store.put(content)),
+    async list(folder) {
+      const paths: string[] = [];
+      for await (const { path } of store.list(posix.join(root, folder, '.'))) paths.push(path.slice(root.length));
+      return paths;
+    },
+    remove: (path) => store.delete(root + path),
+  });
+}
+
+function flatPlace(place: Omit<Place, 'removeFolder'>): Place {
+  return {
+    ...place,
+    async removeFolder(folder) {
+      for (const path of await place.list(folder)) await place.remove(path);
+    },
+  };
+}

@@ -1,0 +1,128 @@
+import { createHash, randomUUID } from 'node:crypto';
+import { createReadStream, createWriteStream } from 'node:fs';
+import { mkdir, readdir, readFile, rename, rm, stat, utimes } from 'node:fs/promises';
+import { dirname, join, relative } from 'node:path';
+import { Readable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
+import type { Ref } from '../../common/contracts/values.js';
+import { AutoCoderError, hasCode } from '../../common/errors.js';
+import { writeAtomically } from '../../common/files.js';
+import type { Store, StoreEntry } from './store.js';
+
+/** Files up to this size are read at once, which is faster than streaming them. */
+const SMALL_FILE = 4 * 2 ** 20;
+
+export class FolderStore implements Store {
+  constructor(private readonly root: string) {}
+
+  async put(content: string | Uint8Array | Readable): Promise<Ref> {
+    if (content instanceof Readable) return this.putStream(content);
+    const ref = { sha256: createHash('sha256').update(content).digest('hex'), size: Buffer.byteLength(content) };
+    if (!(await this.touch(ref))) await writeAtomically(this.blobPath(ref), content);
+    return ref;
+  }
+
+  async putFile(path: string): Promise<Ref> {
+    if ((await stat(path)).size <= SMALL_FILE) return this.put(await readFile(path));
+    return this.putStream(createReadStream(path, { highWaterMark: 2 ** 20 }));
+  }
+
+  async read(ref: Ref): Promise<Readable> {
+    return createReadStream(await this.localPath(ref));
+  }
+
+  async localPath(ref: Ref): Promise<string> {
+    if (await this.has(ref)) return this.blobPath(ref);
+    throw new AutoCoderError(
+      'setup',
+      `The store at ${this.root} has no blob ${ref.sha256}. It was pruned, or the client and the workers use ` +
+        'different stores: give them all the same AUTOCODER_STORE.',
+    );
+  }
+
+  async has(ref: Ref): Promise<boolean> {
+    return (await unlessMissing(stat(this.blobPath(ref)))) !== undefined;
+  }
+
+  async getRecord<T>(key: string): Promise<T | undefined> {
+    const json = await unlessMissing(readFile(this.resolve(`records/${key}`), 'utf8'));
+    return json ? (JSON.parse(json) as T) : undefined;
+  }
+
+  async setRecord(key: string, value: unknown): Promise<void> {
+    await writeAtomically(this.resolve(`records/${key}`), JSON.stringify(value));
+  }
+
+  list(folder: string): AsyncIterable<StoreEntry> {
+    return this.entries(folder, false);
+  }
+
+  /** Files that are being written, or that a killed process was writing. */
+  async *unfinished(): AsyncIterable<StoreEntry> {
+    yield* this.entries('blobs', true);
+    yield* this.entries('records', true);
+  }
+
+  async delete(path: string): Promise<void> {
+    await rm(this.resolve(path), { force: true });
+  }
+
+  private async *entries(folder: string, partial: boolean): AsyncIterable<StoreEntry> {
+    const names = await unlessMissing(readdir(this.resolve(folder), { recursive: true }));
+    for (const name of (names ?? []).filter((name) => name.endsWith('.partial') === partial)) {
+      const path = join(this.resolve(folder), name);
+      const entry = await unlessMissing(stat(path));
+      if (entry?.isFile()) yield { path: relative(this.root, path), size: entry.size, modifiedAt: entry.mtime };
+    }
+  }
+
+  private async putStream(content: Readable): Promise<Ref> {
+    const partial = join(this.root, 'blobs', `${randomUUID()}.partial`);
+    const hash = createHash('sha256');
+    let size = 0;
+    async function* measure(chunks: AsyncIterable<Buffer | string>): AsyncIterable<Buffer | string> {
+      for await (const chunk of chunks) {
+        hash.update(chunk);
+        size += Buffer.byteLength(chunk);
+        yield chunk;
+      }
+    }
+    try {
+      // The pipeline starts before any await, so that an early error of `content` has a listener.
+      await pipeline(content, measure, async (chunks) => {
+        await mkdir(dirname(partial), { recursive: true, mode: 0o700 });
+        await pipeline(chunks, createWriteStream(partial));
+      });
+      const ref = { sha256: hash.digest('hex'), size };
+      if (!(await this.touch(ref))) await rename(partial, this.blobPath(ref));
+      return ref;
+    } finally {
+      await rm(partial, { force: true });
+    }
+  }
+
+  /** Marks a blob as just written, so that pruning spares it. False when it is not there. */
+  private touch(ref: Ref): Promise<boolean> {
+    const now = new Date();
+    return utimes(this.blobPath(ref), now, now).then(
+      () => true,
+      () => false,
+    );
+  }
+
+  private blobPath(ref: Ref): string {
+    return this.resolve(`blobs/${ref.sha256}`);
+  }
+
+  private resolve(path: string): string {
+    if (path.split('/').includes('..')) throw new AutoCoderError('bad_input', `"${path}" is not a path in the store.`);
+    return join(this.root, path);
+  }
+}
+
+function unlessMissing<T>(operation: Promise<T>): Promise<T | undefined> {
+  return operation.catch((error: unknown) => {
+    if (hasCode(error, 'ENOENT')) return undefined;
+    throw error;
+  });
+}

@@ -1,0 +1,114 @@
+import type { Amounts } from '../layout/amounts.js';
+import type { Example } from '../types.js';
+import { type DateOrder, isoKind, shortDateKind, spelledDateKind, splitClock } from './dates.js';
+import { type Family, familyOf, KIND_COUNT, Kind } from './kinds.js';
+import { asciiNumber, plainNumberKind, spelledNumberKind } from './numbers.js';
+
+const MISSING = 'NA N/A n/a na n.a. N.A. #N/A <NA> NaN nan NAN NaT NULL null Null None none nil \\N - -- – — ? .';
+const WORDS = new Map<string, number>([
+  ...MISSING.split(' ').map((word) => [word, Kind.missing] as const),
+  ...['inf', '-inf', 'Inf', '-Inf', 'Infinity', '-Infinity', 'infinity', '-infinity'].map(
+    (word) => [word, Kind.infinity] as const,
+  ),
+  ...['true', 'false'].map((word) => [word, Kind.lowerBool] as const),
+  ...['True', 'False'].map((word) => [word, Kind.titleBool] as const),
+  ...['TRUE', 'FALSE'].map((word) => [word, Kind.upperBool] as const),
+]);
+
+function canonicalKind(cell: string): number | undefined {
+  if (cell === '') return Kind.blank;
+  return plainNumberKind(cell) ?? isoKind(cell) ?? (cell.length <= 9 ? WORDS.get(cell) : undefined);
+}
+
+function spelledKind(cell: string, order?: DateOrder): number {
+  if (cell.length > 64 || !/\d/.test(cell)) return Kind.text;
+  return shortDateKind(cell) ?? spelledNumberKind(cell) ?? spelledDateKind(cell, order) ?? Kind.text;
+}
+
+const bare = (cell: string): string => asciiNumber(cell.trim());
+
+export function kindOf(cell: string): number {
+  return canonicalKind(cell) ?? canonicalKind(bare(cell)) ?? spelledKind(bare(cell));
+}
+
+export const isMissing = (cell: string): boolean => cell === '' || WORDS.get(cell) === Kind.missing;
+
+/** Counts the kinds of cell in one column, and keeps the first of each. */
+export class Tally {
+  private readonly counts = new Array<number>(KIND_COUNT).fill(0);
+  private readonly firsts: (Example | undefined)[] = [];
+  /** Cells that are not blank. */
+  filled = 0;
+  longest = 0;
+  /** Whether a cell has its kind only once trimmed, or turned to ASCII. */
+  padded = false;
+  /** Whether a date has a time, and whether one has a time other than midnight. */
+  timed = false;
+  pastMidnight = false;
+
+  constructor(
+    private readonly order?: DateOrder,
+    readonly amounts?: Amounts,
+  ) {}
+
+  add(cell: string, line: number, row: number): void {
+    if (cell === '') return;
+    if (cell.length > this.longest) this.longest = cell.length;
+    this.filled++;
+    const kind = canonicalKind(cell) ?? this.uncommonKind(cell, line, row);
+    if ((this.counts[kind] as number)++ === 0) this.firsts[kind] = { cell, line, row };
+    if (kind > Kind.isoDate && !this.pastMidnight && cell.length > 10) {
+      const { time } = splitClock(cell.trim());
+      this.timed ||= Boolean(time);
+      this.pastMidnight = Boolean(time) && !/^00:00:00(\.0+)?(Z|\+00:00)?$/.test(time ?? '');
+    }
+  }
+
+  private uncommonKind(cell: string, line: number, row: number): number {
+    // Once a column is plainly text, nothing more is learned from a close look at each cell.
+    const texts = this.counts[Kind.text] as number;
+    if (texts > 20 && texts > this.filled / 2) return Kind.text;
+    const stripped = bare(cell);
+    this.padded ||= stripped !== cell;
+    if (stripped === '') return Kind.missing;
+    const kind = (stripped === cell ? undefined : canonicalKind(stripped)) ?? spelledKind(stripped, this.order);
+    if (kind !== Kind.text || !this.amounts || cell.length > 64) return kind;
+    const amount = kindOf(this.amounts.bare(stripped));
+    if (familyOf(amount) !== 'numbers') return kind;
+    this.amounts.first ??= { cell, line, row };
+    return amount;
+  }
+
+  count(...kinds: number[]): number {
+    return kinds.reduce((sum, kind) => sum + (this.counts[kind] as number), 0);
+  }
+
+  /** The earliest cell of one of these kinds. */
+  first(...kinds: number[]): Example | undefined {
+    let first: Example | undefined;
+    for (const kind of kinds) {
+      const example = this.firsts[kind];
+      if (example && (!first || example.row < first.row)) first = example;
+    }
+    return first;
+  }
+
+  /** The kinds of value in the column: neither blanks nor words for missing. */
+  kinds(): number[] {
+    const kinds: number[] = [];
+    for (let kind: number = Kind.text; kind < KIND_COUNT; kind++) if (this.counts[kind]) kinds.push(kind);
+    return kinds;
+  }
+
+  /** The family that every value belongs to, if there is one. */
+  family(): Family | undefined {
+    const [first, ...rest] = this.kinds().map(familyOf);
+    return rest.every((family) => family === first) ? first : undefined;
+  }
+
+  /** The values outside a family. */
+  outside(family: Family): { others: number; first?: Example } {
+    const kinds = this.kinds().filter((kind) => familyOf(kind) !== family);
+    return { others: this.count(...kinds), first: this.first(...kinds) };
+  }
+}

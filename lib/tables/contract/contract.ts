@@ -1,0 +1,169 @@
+// What a task needs of a table, and how a later file measures up to it.
+import type { ColumnType, ContractColumn, ReadOptions, TableContract } from '../../../common/contracts/tables.js';
+import { hashOf } from '../../../common/hash.js';
+import type { Found } from '../cells/conversion.js';
+import { type Family, Kind } from '../cells/kinds.js';
+import type { Tally } from '../cells/tally.js';
+import { nameKey, nearestName } from '../names.js';
+import { quoted, type Reading, some } from '../reading.js';
+import type { Column, Example, Table } from '../types.js';
+
+const HOLDS: Record<ColumnType, string> = {
+  str: 'text',
+  int: 'whole numbers',
+  bigint: 'long whole numbers',
+  float: 'numbers',
+  bool: 'true or false',
+  date: 'dates',
+  datetime: 'dates with times',
+  empty: 'nothing',
+};
+const FAMILIES: Partial<Record<ColumnType, Family>> = {
+  int: 'numbers',
+  bigint: 'numbers',
+  float: 'numbers',
+  bool: 'booleans',
+  date: 'dates',
+  datetime: 'dates',
+};
+
+/** `options` are those that the sample was read with. */
+export function contractOf(table: Table, options: ReadOptions = {}): TableContract {
+  const { nulls, tidy, ragged, footer, enforceConstraints, decimal, dateOrder, sheet } = options;
+  const lasting = Object.entries({ nulls, tidy, ragged, footer, enforceConstraints, decimal, dateOrder, sheet });
+  const set = lasting.filter(([, value]) => value !== undefined);
+  return {
+    ...(set.length > 0 && { read: Object.fromEntries(set) }),
+    columns: table.columns.map(({ name, type, nulls, spelling }) => ({
+      name,
+      type,
+      nullable: nulls > 0,
+      ...(spelling && { spelling }),
+    })),
+  };
+}
+
+/** Equal for tables with the same columns, whatever their case, spacing or order. */
+export function shapeOf(table: { columns: { name: string }[] }): string {
+  return hashOf(table.columns.map(({ name }) => nameKey(name)).sort());
+}
+
+/**
+ * The file's columns under the contract's names and in its order, followed by any others.
+ * `twice` holds the names that the file's header repeats.
+ */
+export function matchColumns(
+  found: Found[],
+  twice: Map<string, string>,
+  contract: TableContract,
+): { columns: Found[]; differences: string[] } {
+  const exact = new Map(found.map((column) => [column.name, column]));
+  const names = new Set(contract.columns.map(({ name }) => name));
+  const spare = new Map(found.filter(({ name }) => !names.has(name)).map((column) => [column, nameKey(column.name)]));
+  const columns: Found[] = [];
+  const lacking: ContractColumn[] = [];
+  const differences: string[] = [];
+  for (const wanted of contract.columns) {
+    const same = exact.get(wanted.name);
+    const key = same ? undefined : nameKey(wanted.name);
+    const [column, rival] = same ? [same] : [...spare.keys()].filter((other) => spare.get(other) === key);
+    if (!column) {
+      if (!wanted.unused) lacking.push(wanted);
+      continue;
+    }
+    const repeat = twice.get(column.name);
+    const repeated = repeat !== undefined && !contract.columns.some(({ name }) => nameKey(name) === nameKey(repeat));
+    if ((rival || repeated) && !wanted.unused)
+      differences.push(`Two of its columns could be ${quoted(wanted.name)}; rename one.`);
+    spare.delete(column);
+    columns.push({ ...column, name: wanted.name, wanted });
+  }
+  const others = [...spare.keys()];
+  for (const { name } of lacking.slice(0, 10)) {
+    const nearest = nearestName(
+      name,
+      (others.length > 0 ? others : found).map((column) => column.name),
+    );
+    differences.push(
+      `It lacks the column ${quoted(name)}${nearest ? ` (the nearest name is ${quoted(nearest)})` : ''}.`,
+    );
+  }
+  if (lacking.length > 10)
+    differences.push(`It also lacks ${some(lacking.slice(10).map(({ name }) => quoted(name)))}.`);
+  return { columns: [...columns, ...others], differences };
+}
+
+/** What may lie behind `others` values that are not of a column's family, the first of which is given. */
+function cureFor({ cell, row }: Example, others: number, family: Family, tally: Tally, reading: Reading): string {
+  if (others === tally.filled)
+    return family === 'dates' && /^\d{5}(\.\d+)?$/.test(cell)
+      ? " That looks like a spreadsheet's day number: format the column as dates, and save it again."
+      : '';
+  if (cell.length >= 30) return '';
+  const units = ` If the row is one of units, set ${reading.option('skipAfterHeader', 1)}.`;
+  return ` If that means "no value", set ${reading.option('nulls', cell)}.${row === 0 && others === 1 ? units : ''}`;
+}
+
+/** How a column's type differs from the sample's, if that stops the script. A lesser change becomes a note. */
+export function typeDifference(
+  column: Column,
+  wanted: ContractColumn,
+  tally: Tally,
+  reading: Reading,
+): string | undefined {
+  const family = FAMILIES[wanted.type];
+  if (wanted.unused || column.type === wanted.type || wanted.type === 'empty') return undefined;
+  const name = `Column ${quoted(column.name)}`;
+  if (column.type === 'empty' && column.nulls > 0) reading.notes.push(`${name} is blank in every row.`);
+  if (column.type === 'empty' || !family) return undefined;
+  const cite = (example = tally.first(...tally.kinds())): string =>
+    example ? `${quoted(example.cell)} on ${reading.place(example.line)}` : 'other values';
+  const was = `${name} holds ${HOLDS[wanted.type]} in the sample, but`;
+  const { others, first } = tally.outside(family);
+  if (first) {
+    const cure = cureFor(first, others, family, tally, reading);
+    return `${was} here it has ${cite(first)}${others > 1 ? `, and ${others - 1} more such` : ''}.${cure}`;
+  }
+  if (column.type === 'str')
+    return `${was} here it has codes such as ${cite(tally.first(Kind.code))}, which a number would not keep. Generate the task with ${reading.option('textColumns', column.name)}.`;
+  if (column.type === 'datetime') return `${was} here it has times of day too.`;
+  const decimals = cite(tally.first(Kind.point, Kind.onePoint, Kind.infinity));
+  if (column.type === 'float' && wanted.type === 'bigint') return `${was} here it has ${decimals}.`;
+  if (column.type === 'float') reading.notes.push(`${was} here it has decimals, such as ${decimals}.`);
+  // A script that was not written for them reads a column with blanks as floats.
+  if (column.type === 'bigint' && (wanted.type === 'float' || column.nulls > 0))
+    return `${was} here it has ${cite(tally.first(Kind.bigInt))}, which the script would round. Generate the task from a sample with such numbers.`;
+  return undefined;
+}
+
+/** Signs that a script reaches columns other than by their names. */
+const READS_ANY_COLUMN = new RegExp(
+  [
+    /\.(?:columns|dtypes|iloc|iat|values|T|shape|size|fieldnames)\b/,
+    /\b(?:select_dtypes|describe|corr|cov|melt|stack|transpose|itertuples|duplicated|filter|drop|getattr|eval|numeric_only)\b/,
+    /\b(?:to_(?:csv|dict|json|excel|parquet|numpy|records|html|markdown|string|sql)|write_(?!text\b|bytes\b)\w+|DictWriter|writerows?|copyfile)\b/,
+    /\b(?:dropna|drop_duplicates|isna|isnull|notna|notnull|count|nunique)\(\s*(?:\)|how|axis|keep|inplace|thresh)/,
+    /\b(?:df|data|frame|table)\.(?:sum|mean|median|min|max|std|var|agg|apply|map)\(|\bin (?:df|row|record)\b|\baxis\s*=\s*["']?[1c]/,
+    /\breader\(|\.split\(|\b(?:row|record|r)\.(?:items|keys)\(|\b(?:usecols|index_col)\s*=\s*\[?\d|[Ss][Ee][Ll][Ee][Cc][Tt]\s+\*/,
+    // A name that is computed, or that comes from an input.
+    /(?<!\b(?:list|dict|set|tuple|Optional|List|Sequence|Iterable))(?<=[\w)\]])\[\s*(?:f["']|(?!mask\b)[A-Za-z_][\w.]*\s*[\]+%]|["'][^"']*["']\s*[+%.])/,
+    /\b(?:groupby|sort_values|col)\(\s*\[?(?:by=)?[A-Za-z_][\w.]*\s*[,)\]]/,
+  ]
+    .map((pattern) => pattern.source)
+    .join('|'),
+);
+
+/** Marks the columns that a script plainly does not read. In any doubt, a column stays needed. */
+export function narrowContract(contract: TableContract, script: string): TableContract {
+  const text = script.normalize().toLowerCase();
+  const mentioned = ({ name }: ContractColumn): boolean =>
+    /["'\\\n\t]/.test(name) ||
+    new RegExp(`(?<![a-z0-9_])${name.toLowerCase().replace(/[$()*+.?[\]^{|}]/g, '\\$&')}(?![a-z0-9_])`).test(text);
+  const narrow = !READS_ANY_COLUMN.test(script) && contract.columns.some(mentioned);
+  return {
+    ...contract,
+    columns: contract.columns.map(({ unused: _, ...column }) =>
+      narrow && !mentioned(column) ? { ...column, unused: true } : column,
+    ),
+  };
+}

@@ -1,0 +1,34 @@
+import type { Reading } from '../reading.js';
+import type { Grid, Row } from '../types.js';
+import { type CsvDialect, parseCsv, RowTooLong } from './csv.js';
+import type { Text } from './encoding.js';
+
+/** Parses a small file only once, however many passes are made over it. */
+export function remembered(batches: () => AsyncIterable<Row[]>): () => AsyncIterable<Row[]> {
+  let all: Row[] | undefined;
+  return async function* () {
+    if (!all) {
+      let rows: Row[] = [];
+      for await (const batch of batches()) rows = rows.concat(batch);
+      all = rows;
+    }
+    yield all;
+  };
+}
+
+export function csvGrid(text: Text, dialect: CsvDialect, small: boolean, reading: Reading): Grid {
+  async function* batches(): AsyncGenerator<Row[]> {
+    try {
+      yield* parseCsv(text.chunks(), dialect);
+    } catch (error) {
+      throw error instanceof RowTooLong ? reading.pastLimit(error.message, reading.place(error.line)) : error;
+    }
+  }
+  const { delimiter, quote } = dialect;
+  return {
+    dialect: { format: 'csv', encoding: text.encoding, delimiter, quote, escape: dialect.escape },
+    unit: 'line',
+    text: delimiter === ',' && quote === '"' && !dialect.escape ? text : undefined,
+    batches: small ? remembered(batches) : batches,
+  };
+}

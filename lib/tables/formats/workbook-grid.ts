@@ -1,0 +1,77 @@
+import { once } from 'node:events';
+import { Worker } from 'node:worker_threads';
+import { hasCode, messageOf } from '../../../common/errors.js';
+import { LIMITS, sizeInWords } from '../limits.js';
+import { quoted, type Reading, some } from '../reading.js';
+import type { Grid } from '../types.js';
+import { type Bytes, readAt, startsWith } from './bytes.js';
+import { convertedRows } from './converted-grid.js';
+import { tidied } from './csv.js';
+import type { SheetJob, SheetResult } from './sheet-to-csv.js';
+
+/** The library reads a workbook in one go. Past this size, that would hold up the event loop. */
+const IN_PROCESS_BYTES = 2 ** 22;
+
+/** What a zip file's directory, at its end, says that its entries unpack to. */
+function unpackedSize(bytes: Bytes): number {
+  if (!startsWith(bytes.head, '504b')) return bytes.size;
+  const tail = readAt(bytes.path, Math.max(0, bytes.size - 2 ** 20), 2 ** 20);
+  const entry = Buffer.from('504b0102', 'hex');
+  const end = tail.lastIndexOf(Buffer.from('504b0506', 'hex'));
+  if (end < 0 || end + 16 > tail.length) return bytes.size;
+  let size = 0;
+  let at = tail.indexOf(entry, Math.max(0, end - tail.readUInt32LE(end + 12) - 76));
+  for (; at >= 0 && at + 28 <= end; at = tail.indexOf(entry, at + 46)) size += tail.readUInt32LE(at + 24);
+  return Math.max(size, bytes.size);
+}
+
+async function inThread(sheetJob: SheetJob, signal?: AbortSignal): Promise<SheetResult> {
+  const worker = new Worker(new URL('./sheet-to-csv.js', import.meta.url), {
+    workerData: { sheetJob },
+    execArgv: [],
+    resourceLimits: { maxOldGenerationSizeMb: 4096 },
+  });
+  try {
+    return (await once(worker, 'message', { signal }))[0];
+  } finally {
+    await worker.terminate();
+  }
+}
+
+export async function workbookGrid(bytes: Bytes, reading: Reading): Promise<Grid> {
+  const size = unpackedSize(bytes);
+  if (size > LIMITS.workbookBytes)
+    throw reading.pastLimit(
+      `the workbook unpacks to ${sizeInWords(size)}, and the limit is ${sizeInWords(LIMITS.workbookBytes)}. Save the sheet as CSV`,
+    );
+  const { sheet, tidy = true } = reading.options;
+  const job = { source: bytes.path, target: reading.temporary('.csv'), sheet, contract: reading.contract };
+  const converting =
+    size > IN_PROCESS_BYTES ? inThread(job, reading.signal) : (await import('./sheet-to-csv.js')).sheetToCsv(job);
+  const { sheets, chosen, uncomputed } = await converting.catch((error: unknown) => {
+    reading.signal?.throwIfAborted();
+    if (hasCode(error, 'ENOSPC')) throw error;
+    throw reading.error(
+      `the workbook cannot be read (${messageOf(error)}). Save it again with no password, or as CSV.`,
+    );
+  });
+  const list = some(sheets.map(quoted), sheets.length, 20);
+  if (sheets.length === 0) throw reading.error('the workbook is empty.');
+  if (chosen === undefined || !sheets.includes(chosen))
+    throw reading.error(`sheet ${JSON.stringify(sheet)} is empty or does not exist. The sheets with data are ${list}.`);
+  const other = sheets.find((name) => name !== chosen);
+  if (sheet === undefined && other)
+    reading.notes.push(
+      `Of the sheets ${list}, only ${quoted(chosen)} was read. Choose another with ${reading.option('sheet', other)}.`,
+    );
+  if (uncomputed)
+    reading.doubt(
+      'a formula has no stored value. Open the workbook in a spreadsheet program and save it.',
+      `sheet ${quoted(chosen)}, cell ${uncomputed}`,
+    );
+  return {
+    dialect: { format: 'excel', sheet: chosen },
+    unit: 'row',
+    batches: convertedRows(job.target, reading, tidy ? tidied : undefined),
+  };
+}

@@ -1,0 +1,154 @@
+// Picks a table's data rows out of its grid, and accounts for every row that is not one.
+import { count } from '../../../common/text.js';
+import { Mark } from '../formats/csv.js';
+import { LIMITS } from '../limits.js';
+import { quoted, type Reading, some } from '../reading.js';
+import type { Grid, Row } from '../types.js';
+import { FOOTER_ROWS } from './footer.js';
+import { extent, type Layout } from './header.js';
+
+const UNUSUAL = Mark.trimmed | Mark.composed | Mark.strayQuote | Mark.unclosedQuote | Mark.multiline;
+
+type Event = 'empty' | 'rule' | 'header' | 'ragged' | 'overhang' | 'trimmed' | 'composed' | 'strayQuote' | 'swallowed';
+
+/** A line that is drawn with characters, as under a header, or the fence around a table copied from a page. */
+function isRule(cells: string[]): boolean {
+  const first = cells[0]?.[0];
+  if (first !== undefined && first !== '-' && first !== '=' && first !== '`') return false;
+  return cells.every((cell) => /^(?:-*|={2,}|`{3,})$/.test(cell));
+}
+
+/** One pass over the data rows. */
+export class Body {
+  /** The marks of all rows together. */
+  marks = 0;
+  rows = 0;
+  /** The last few lines that follow an empty row. */
+  apart: number[] = [];
+  private gap = false;
+  private readonly events = new Map<Event, { total: number; lines: number[] }>();
+  private readonly width: number;
+  /** Cells up to the last one that has a name. */
+  private readonly named: number;
+
+  constructor(
+    private readonly grid: Grid,
+    private readonly layout: Layout,
+    private readonly reading: Reading,
+    /** The line from which rows are left out. */
+    private readonly footerLine = Number.POSITIVE_INFINITY,
+  ) {
+    this.width = layout.names.length;
+    this.named = extent(layout.names) || this.width;
+  }
+
+  async *batches(): AsyncGenerator<Row[]> {
+    let above = this.layout.start;
+    for await (const batch of this.grid.batches()) {
+      const rows = above > 0 ? batch.slice(above) : batch;
+      above -= batch.length - rows.length;
+      const data = this.grid.names ? rows : rows.filter((row) => this.isData(row));
+      this.rows += data.length;
+      yield data;
+    }
+  }
+
+  /** Whether every row of the grid went through as it stood. */
+  get untouched(): boolean {
+    return !Number.isFinite(this.footerLine) && [...this.events.keys()].every((event) => event === 'swallowed');
+  }
+
+  private record(event: Event, { line }: Row): void {
+    const seen = this.events.get(event) ?? { total: 0, lines: [] };
+    if (seen.total++ < 5) seen.lines.push(line);
+    this.events.set(event, seen);
+  }
+
+  private isData(row: Row): boolean {
+    const { cells } = row;
+    this.marks |= row.marks;
+    if (row.line >= this.footerLine) return false;
+    if (cells[0] === '' && extent(cells) === 0 && !(this.width === 1 && row.marks & Mark.quoted)) {
+      this.record('empty', row);
+      this.gap = true;
+      return false;
+    }
+    if (this.width > 1 && isRule(cells)) {
+      this.record('rule', row);
+      return false;
+    }
+    if (this.gap) this.apart = [...this.apart.slice(-FOOTER_ROWS), row.line];
+    this.gap = false;
+    const { header, certain } = this.layout;
+    if (certain && cells[0] === header?.cells[0] && cells.every((cell, at) => cell === header?.cells[at])) {
+      this.record('header', row);
+      return false;
+    }
+    if (row.marks & UNUSUAL) this.recordMarks(row);
+    return cells.length === this.width || this.fits(row);
+  }
+
+  private recordMarks(row: Row): void {
+    const { reading, width } = this;
+    for (const event of ['trimmed', 'composed', 'strayQuote'] as const)
+      if (row.marks & Mark[event]) this.record(event, row);
+    if (row.marks & Mark.unclosedQuote)
+      reading.doubt(
+        `a quote opens a cell and is never closed, so the file may be cut short. If quotes are ordinary text here, set ${reading.option('quote', 'none')}.`,
+        reading.place(row.line),
+      );
+    const { delimiter = ',', format } = this.grid.dialect;
+    const holdsRows = (cell: string): boolean =>
+      cell.includes('\n') && cell.split(delimiter).length - 1 === (cell.split('\n').length - 1) * (width - 1);
+    if (row.marks & Mark.multiline && format === 'csv' && width > 2 && row.cells.some(holdsRows))
+      this.record('swallowed', row);
+  }
+
+  private fits(row: Row): boolean {
+    const { reading } = this;
+    const length = row.cells.length > this.width ? Math.max(this.width, extent(row.cells)) : row.cells.length;
+    if (length > LIMITS.columns)
+      throw reading.pastLimit(
+        `the row has ${length} cells, and the limit is ${LIMITS.columns}`,
+        reading.place(row.line),
+      );
+    if (length >= this.named && length <= this.width) {
+      this.record('overhang', row);
+      return true;
+    }
+    const { ragged = 'error' } = reading.options;
+    if (ragged === 'error' && !this.events.has('ragged')) {
+      const column = length < this.named ? this.layout.names[length] || undefined : undefined;
+      reading.doubt(
+        `the row has ${count(length, 'cell')}, but the table has ${count(this.named, 'column')}: ${quoted(row.cells.join(this.grid.dialect.delimiter ?? ','))}. Mend it, or keep such rows with blanks or leave them out: ${reading.option('ragged', 'fill', 'skip')}.`,
+        column
+          ? reading.place(row.line, column)
+          : `${reading.place(row.line)}, column ${Math.min(length, this.width) + 1}`,
+      );
+    }
+    this.record('ragged', row);
+    return ragged !== 'skip';
+  }
+
+  /** What the pass did, in words. */
+  notes(): string[] {
+    const { reading } = this;
+    const untidy = `To keep text as written, set ${reading.option('tidy', false)}.`;
+    const words: Record<Event, (rows: string) => string> = {
+      empty: (rows) => `Left out as empty: ${rows}.`,
+      rule: (rows) => `Left out as holding only dashes or the like: ${rows}.`,
+      header: (rows) => `Left out as a repeat of the header: ${rows}.`,
+      ragged: (rows) =>
+        `${reading.options.ragged === 'skip' ? 'Left out' : 'Kept, and filled with blanks,'} for having too few or too many cells: ${rows}.`,
+      overhang: (rows) => `Empty cells past the last column were ignored in ${rows}.`,
+      trimmed: (rows) => `Spaces around cells were trimmed in ${rows}. ${untidy}`,
+      composed: (rows) => `Accents stored apart from their letters were joined to them in ${rows}. ${untidy}`,
+      strayQuote: (rows) => `A quote that opens a cell but does not close it was kept as text in ${rows}.`,
+      swallowed: (rows) =>
+        `A quoted cell seems to hold whole rows in ${rows}. If quotes are ordinary text here, set ${reading.option('quote', 'none')}.`,
+    };
+    return [...this.events].map(([event, { total, lines }]) =>
+      words[event](`${count(total, 'row')} (${reading.unit}${total > 1 ? 's' : ''} ${some(lines, total)})`),
+    );
+  }
+}

@@ -1,0 +1,204 @@
+// Grid to canonical table, in two passes: one to see every cell, and one, only if needed, to rewrite and check.
+import type { ColumnType } from '../../common/contracts/tables.js';
+import { count } from '../../common/text.js';
+import { type Conversion, Converter, type Found } from './cells/conversion.js';
+import { Kind } from './cells/kinds.js';
+import { Tally } from './cells/tally.js';
+import { Checker } from './contract/checks.js';
+import { matchColumns, typeDifference } from './contract/contract.js';
+import { csvLine, Mark, withLineFeeds, writePieces } from './formats/csv.js';
+import { Body } from './layout/body.js';
+import { extent, type Layout } from './layout/header.js';
+import { layoutOf, type Scan, scanWithoutFooter } from './layout/scan.js';
+import { LIMITS, sizeInWords } from './limits.js';
+import { nameKey, nearestName, placeholderName } from './names.js';
+import { quoted, type Reading, some } from './reading.js';
+import type { Column, Grid, Input, Row } from './types.js';
+
+/** `path` is undefined when the source is canonical already. */
+export type TableInput = Pick<Input, 'table' | 'drift' | 'violations'> & { path?: string };
+
+type Planned = Found & Conversion & { result: Tally };
+
+/** Gives each column a name of its own, and drops those with neither a name nor a value. */
+function nameColumns(
+  layout: Layout,
+  tallies: Tally[],
+  reading: Reading,
+): { found: Found[]; twice: Map<string, string> } {
+  const written = new Set(layout.names);
+  const taken = new Set<string>();
+  const twice = new Map<string, string>();
+  const found: Found[] = [];
+  const renamed: string[] = [];
+  const last = Math.max(extent(layout.names), tallies.findLastIndex((tally) => tally.filled > 0) + 1);
+  for (const [at, tally] of tallies.slice(0, last).entries()) {
+    const own = layout.names[at] ?? '';
+    const base = own || placeholderName(at);
+    if (!own && tally.filled === 0 && layout.header && !reading.contract?.columns.some(({ name }) => name === base))
+      continue;
+    let name = base;
+    for (let copy = 2; taken.has(name) || (name !== own && written.has(name)); copy++) name = `${base}_${copy}`;
+    if (own && name !== own) twice.set(own, name);
+    if (name !== own && (own || layout.header))
+      renamed.push(`column ${at + 1} (${own ? `another ${quoted(own)}` : 'no name'}) is ${quoted(name)}`);
+    taken.add(name);
+    found.push({ name, at, tally });
+  }
+  if (renamed.length > 0) reading.notes.push(`Blank or duplicate headers were renamed: ${some(renamed)}.`);
+  return { found, twice };
+}
+
+function checkColumns(found: Found[], reading: Reading): void {
+  if (found.length === 0) throw reading.error('the table has no columns.');
+  const long = found.find(({ tally }) => tally.longest > LIMITS.cellCharacters);
+  if (long)
+    throw reading.pastLimit(
+      `a cell is longer than the limit of ${sizeInWords(LIMITS.cellCharacters)}`,
+      `column ${quoted(long.name)}`,
+    );
+  const names = found.map(({ name }) => name);
+  for (const name of reading.contract ? [] : (reading.options.textColumns ?? []))
+    if (!names.some((known) => nameKey(known) === nameKey(name)))
+      throw reading.error(
+        `textColumns names ${quoted(name)}, which is no column. The nearest is ${quoted(nearestName(name, names) ?? '')}.`,
+      );
+}
+
+function typeOf({ family, spelling, result }: Planned): ColumnType {
+  if (result.filled === 0) return 'empty';
+  if (family === 'dates') return spelling ? 'datetime' : 'date';
+  if (family !== 'numbers') return family ? 'bool' : 'str';
+  if (result.count(Kind.point, Kind.onePoint, Kind.infinity) > 0) return 'float';
+  return result.count(Kind.bigInt, Kind.code) > 0 ? 'bigint' : 'int';
+}
+
+function describeColumn(planned: Planned, rows: number, reading: Reading): Column {
+  const { name, result, spelling, wanted } = planned;
+  const column: Column = {
+    name,
+    type: typeOf(planned),
+    nulls: rows - result.filled,
+    longest: result.longest,
+    spelling,
+  };
+  if (column.type !== 'str') return column;
+  column.fragile = result.first(Kind.missing, Kind.code, Kind.paddedInt);
+  for (const kind of ['numbers', 'dates', 'booleans'] as const) {
+    const { others, first } = result.outside(kind);
+    if (!first || others >= result.count(...result.kinds()) / 2) continue;
+    column.mostly = { kind, others, first };
+    const units =
+      first.row === 0 && others === 1
+        ? ` If the row is one of units, set ${reading.option('skipAfterHeader', 1)}.`
+        : '';
+    if (!wanted)
+      reading.notes.push(
+        `Column ${quoted(name)} is text: it holds ${kind}, but for ${count(others, 'cell')} such as ${quoted(first.cell)} on ${reading.place(first.line)}.${units}`,
+      );
+  }
+  return column;
+}
+
+/** The canonical rows, a batch at a time. Converted columns are counted afresh. */
+async function* canonicalRows(body: Body, columns: Planned[], reading: Reading): AsyncGenerator<Row[]> {
+  const nulls = reading.options.nulls && new Set(reading.options.nulls);
+  let index = 0;
+  for await (const rows of body.batches())
+    yield rows.map(({ cells, line, marks }) => {
+      const row = index++;
+      const converted = columns.map(({ at, convert, result }) => {
+        const cell = cells[at] ?? '';
+        if (cell === '' || nulls?.has(cell)) return '';
+        if (!convert) return cell;
+        const value = convert(cell);
+        result.add(value, line, row);
+        return value;
+      });
+      return { cells: converted, line, marks };
+    });
+}
+
+/** The source's own text, if at most its encoding and line ends keep it from being canonical. */
+function ownText(
+  { text }: Grid,
+  { header, start }: Layout,
+  { body, nulled }: Scan,
+  columns: Planned[],
+): 'canonical' | AsyncIterable<string> | undefined {
+  if (!text || !header || start !== 1 || !body.untouched || nulled > 0) return undefined;
+  const same = columns.every(({ name, at, convert }, index) => at === index && name === header.cells[at] && !convert);
+  if (!same || columns.length !== header.cells.length) return undefined;
+  const marks = (header.marks | body.marks) & ~Mark.quoted;
+  if (marks === Mark.carriageReturn) return withLineFeeds(text.chunks());
+  if (marks & ~Mark.multiline) return undefined;
+  return text.plain ? 'canonical' : text.chunks();
+}
+
+export async function readTable(grid: Grid, reading: Reading): Promise<TableInput> {
+  const { contract, source } = reading;
+  reading.unit = grid.unit;
+  const layout = await layoutOf(grid, reading);
+  if (extent(layout.names) > LIMITS.columns || (!layout.header && layout.names.length > LIMITS.columns))
+    throw reading.pastLimit(`the table has ${layout.names.length} columns, and the limit is ${LIMITS.columns}`);
+  const scanned = await scanWithoutFooter(grid, layout, reading);
+  const { rows } = scanned.body;
+  reading.notes.push(...scanned.body.notes());
+  if (scanned.nulled > 0)
+    reading.notes.push(`${count(scanned.nulled, 'cell')} became blank, as the nulls option asks.`);
+  if (rows === 0) reading.notes.push('The table has no data rows.');
+  const { found, twice } = nameColumns(layout, scanned.tallies, reading);
+  checkColumns(found, reading);
+
+  const { columns: matched, differences } = contract
+    ? matchColumns(found, twice, contract)
+    : { columns: found, differences: [] };
+  if (differences.length > 0 && !layout.header && !grid.names)
+    differences.push(
+      `It seems to have no header. If its columns are the sample's, in order, set ${reading.option('header', false)}.`,
+    );
+  // With a column lacking, the file is refused for that, whatever else is unclear in it.
+  const converter = new Converter(matched, grid.dialect, reading, differences.length > 0);
+  const planned = matched.map((column): Planned => {
+    const conversion = converter.conversionOf(column);
+    return { ...column, ...conversion, result: conversion.convert ? new Tally() : column.tally };
+  });
+  const checkers = planned.flatMap(
+    ({ wanted }, at) => wanted?.checks?.map((check) => new Checker(check, wanted, at, reading)) ?? [],
+  );
+
+  const own = ownText(grid, layout, scanned, planned);
+  const path = own === 'canonical' ? undefined : reading.temporary('.csv');
+  const batches = canonicalRows(new Body(grid, layout, reading, scanned.footerLine), planned, reading);
+  async function* lines(): AsyncGenerator<string> {
+    yield csvLine(planned.map(({ name }) => name));
+    for await (const batch of batches) {
+      for (const checker of checkers) checker.add(batch);
+      let text = '';
+      for (const row of batch) text += csvLine(row.cells);
+      yield text;
+    }
+  }
+  if (path && own !== 'canonical') await writePieces(path, own ?? lines());
+  if (own && checkers.length > 0) for await (const batch of batches) for (const checker of checkers) checker.add(batch);
+
+  const lacking = differences.length > 0;
+  const columns = planned.map((plan) => {
+    const column = describeColumn(plan, rows, reading);
+    const unread = lacking && column.type === 'str' && plan.tally.family();
+    const difference = plan.wanted && !unread && typeDifference(column, plan.wanted, plan.result, reading);
+    if (difference) differences.push(difference);
+    return column;
+  });
+  const table = { dialect: grid.dialect, columns, rows, headerInDoubt: layout.inDoubt };
+  if (differences.length > 0)
+    return {
+      path,
+      table,
+      violations: [],
+      drift: `${source.name} does not fit the task. ${differences.slice(0, 15).join(' ')}`,
+    };
+  const violations = checkers.flatMap((checker) => checker.violation() ?? []);
+  if (violations.length > 0 && reading.options.enforceConstraints) throw reading.error(violations.join(' '));
+  return { path, table, violations };
+}

@@ -1,0 +1,95 @@
+import type { ColumnType, ContractColumn, ReadOptions, TableContract } from '../../common/contracts/tables.js';
+import type { Text } from './formats/encoding.js';
+
+export interface Source {
+  /** It may have no extension. */
+  path: string;
+  /** The user's file name, for the format and for messages. */
+  name: string;
+  read?: ReadOptions;
+  /** The task's name for this input, so that messages can spell out the flag. */
+  input?: string;
+}
+
+export interface ReadSettings {
+  /** A folder for a rewritten file. Many calls may share it. */
+  scratch: string;
+  contract?: TableContract;
+  signal?: AbortSignal;
+}
+
+/** How the source was written. */
+export interface Dialect {
+  format: 'csv' | 'json' | 'jsonl' | 'parquet' | 'excel';
+  encoding?: string;
+  delimiter?: string;
+  quote?: string;
+  escape?: string;
+  sheet?: string;
+}
+
+export interface Row {
+  cells: string[];
+  /** Where the row starts in its source, from 1. */
+  line: number;
+  /** What the parser had to do to it, as `Mark` bits. */
+  marks: number;
+}
+
+/** The rows of a source, titles and header included. They can be read more than once. */
+export interface Grid {
+  dialect: Dialect;
+  /** What a row's `line` counts. */
+  unit: 'line' | 'row' | 'record';
+  /** The column names of a format that states them. Every row is then data. */
+  names?: string[];
+  /** The source's text, if it has commas and doubled quotes, and so may be canonical already. */
+  text?: Text;
+  batches(): AsyncIterable<Row[]>;
+}
+
+export interface Example {
+  cell: string;
+  line: number;
+  /** Its place among the data rows, from 0. */
+  row: number;
+}
+
+export interface Column {
+  name: string;
+  type: ColumnType;
+  nulls: number;
+  /** Characters in its longest cell. */
+  longest: number;
+  spelling?: ContractColumn['spelling'];
+  /** For text that is mostly something else: how many cells are not, and the first of them. */
+  mostly?: { kind: 'numbers' | 'dates' | 'booleans'; others: number; first: Example };
+  /** For text: the first cell that a careless reader would change, such as `00501` or `NA`. */
+  fragile?: Example;
+}
+
+export interface Table {
+  dialect: Dialect;
+  columns: Column[];
+  rows: number;
+  /** Whether the names could be a row of data, for all that the file shows. */
+  headerInDoubt: boolean;
+}
+
+export interface Input {
+  /** The canonical file: the source's own path when it needed no change. */
+  path: string;
+  /** The source's name, with the extension of the canonical form. */
+  name: string;
+  /** All that was handled and must be said. They may quote cells, so they are for the user, not the model. */
+  notes: string[];
+  table?: Table;
+  /** How the file differs from the contract. The caller refuses the file. */
+  drift?: string;
+  /** Broken constraints, with their rows. */
+  violations: string[];
+}
+
+export function isNumeric(type: ColumnType | undefined): boolean {
+  return type === 'int' || type === 'bigint' || type === 'float';
+}

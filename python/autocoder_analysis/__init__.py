@@ -1,0 +1,1 @@
+"""Reads Python source by its syntax tree, on the worker. It never runs what it reads."""

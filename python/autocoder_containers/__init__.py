@@ -1,0 +1,1 @@
+"""Runs in containers: builds images, and moves files in and out of Kubernetes Jobs."""

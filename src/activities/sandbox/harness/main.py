@@ -1,3 +1,0 @@
-from autocoder_harness.server import serve
-
-serve()

@@ -1,0 +1,21 @@
+import { fileURLToPath } from 'node:url';
+import { expect, test } from 'vitest';
+import { node, shared } from '../../support/product.js';
+import { scratch } from '../../support/scratch.js';
+
+const files = scratch();
+
+test('the demo says that it is scripted, repairs its bug, and prints a command that works', async () => {
+  const cwd = files.folder();
+  const demo = fileURLToPath(new URL('../../../examples/demo/demo.mjs', import.meta.url));
+  const { code, stdout, stderr } = await node([demo], { env: shared.env, cwd });
+  expect(code, stderr).toBe(0);
+  expect(stderr).toMatch(/http:\/\/127\.0\.0\.1:\d+\/namespaces.*attempt 2: repair, 1 of 4 tests failed/s);
+  expect(stdout).toMatch(/replies are scripted.*def totals.*verified.*4 of 4 generated tests passed.*total_revenue/s);
+
+  const printed = /npx autocoder (run .*)/.exec(stdout)[1].split(' ');
+  expect((await shared.cli([...printed, '--json'], {}, cwd)).json()).toEqual({
+    total_revenue: expect.closeTo(3407.0),
+    total_units: 173,
+  });
+});

@@ -1,0 +1,50 @@
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { AutoCoder } from 'temporal-autocoder';
+import { startScriptedModel } from 'temporal-autocoder/testing';
+import { shared } from '../../support/product.js';
+import { REVENUE, RIGHT, TESTS } from '../../support/revenue.js';
+
+const MOODY = readFileSync(new URL('programs/moody.py', import.meta.url), 'utf8');
+
+/** Generates a task from a scripted reply, and saves it. Test files share the generation through its cache. */
+export async function saveMoody(folder: string) {
+  const model = await startScriptedModel({ code: { python: MOODY } });
+  const coder = new AutoCoder({ name: 'revenue', skipTests: true, settings: { ...shared.env, ...model.env } });
+  const result = await coder.generate({ ...REVENUE, outputs: { ...REVENUE.outputs, first: 'str', products: 'file' } });
+  await result.save(folder);
+  await Promise.all([model.close(), coder.close()]);
+  return folder;
+}
+
+/** A file whose revenue is ten times its units. */
+export const sales = (units: number, product = 'lamp', header = 'product,price,units') =>
+  `${header}\n${product},10.0,${units}\nmarker,1.25,10\n`;
+
+export function write(folder: string, files: Record<string, string | Uint8Array>) {
+  for (const [name, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), content);
+  }
+  return folder;
+}
+
+export const numbered = (count: number, content: (n: number) => string, prefix = 'in/') =>
+  Object.fromEntries(
+    Array.from({ length: count }, (_, n) => [`${prefix}${String(n).padStart(4, '0')}.csv`, content(n)]),
+  );
+
+export const parseLines = (text: string) =>
+  text
+    .split('\n')
+    .slice(0, -1)
+    .map((line) => JSON.parse(line));
+export const resultsIn = (out: string) => parseLines(readFileSync(join(out, 'results.jsonl'), 'utf8'));
+
+/** Scripted replies for files whose price column has another name: right for whichever name the request shows. */
+export function vendors(names: string[], brokenFor?: string) {
+  const nameIn = ({ text }) => names.find((name) => text.includes(name));
+  const forVendor = (source: string) => (request) => ({ python: source.replaceAll('"price"', `"${nameIn(request)}"`) });
+  const code = (request) => (nameIn(request) === brokenFor ? { status: 401, error: 'No.' } : forVendor(RIGHT)(request));
+  return { code, tests: forVendor(TESTS) };
+}

@@ -1,0 +1,60 @@
+// The embedded worker, as commands see it. It outlives them, so that a run goes on when its command exits.
+import { statSync } from 'node:fs';
+import { request } from 'node:http';
+import { fileURLToPath } from 'node:url';
+import { hashOf } from '../../common/hash.js';
+import type { Settings } from '../../common/settings.js';
+import type { Loan } from './credentials.js';
+import { end, exclusively, launch, lookUp } from './registry.js';
+import type { Ports } from './server.js';
+
+const PREFIX = 'embedded-';
+/** The variables that change what a worker does. */
+const WORKER_SETTINGS =
+  /^(AUTOCODER_|UV_|PIP_|AWS_|DOCKER_|CONTAINER_HOST|KUBECONFIG$|SSL_CERT|NODE_EXTRA_CA|PATH$|\w+_proxy$)/i;
+/** These reach the worker only on loan, for one run. */
+const LENT = /^(OPENAI|ANTHROPIC)_/;
+
+export interface Door {
+  /** The server that it polls. */
+  serverPort: number;
+  /** Where it takes loans, on loopback, from whoever can read its token. */
+  port: number;
+  token: string;
+}
+
+/** Commands with the same settings and the same build share a worker. Any others get their own queue. */
+export function embeddedQueue({ variables, cache, store }: Settings): string {
+  const entry = fileURLToPath(new URL('./worker-main.js', import.meta.url));
+  const relevant = Object.entries(variables).filter(([name]) => WORKER_SETTINGS.test(name));
+  return PREFIX + hashOf([entry, statSync(entry).mtimeMs, cache, store, Object.fromEntries(relevant)]).slice(0, 10);
+}
+
+export function isEmbeddedQueue(taskQueue: string): boolean {
+  return /^embedded-[0-9a-f]{10}$/.test(taskQueue);
+}
+
+export async function ensureWorker(settings: Settings, server: Ports, taskQueue: string): Promise<Door> {
+  const name = `worker-${taskQueue.slice(PREFIX.length)}`;
+  const find = async (): Promise<Door | undefined> => {
+    const door = await lookUp<Door>(settings, name);
+    return door?.serverPort === server.port ? door : undefined;
+  };
+  const variables = Object.fromEntries(Object.entries(settings.variables).filter(([variable]) => !LENT.test(variable)));
+  const start = async (): Promise<Door> => {
+    await end(settings, name);
+    return launch<Door>(settings, name, './worker-main.js', [name, taskQueue, String(server.port)], variables);
+  };
+  return (await find()) ?? exclusively(settings, name, async () => (await find()) ?? start());
+}
+
+export function lend({ port, token }: Door, loan: Loan): Promise<void> {
+  return new Promise((resolve, reject) => {
+    const headers = { authorization: token };
+    request({ host: '127.0.0.1', port, method: 'POST', headers, agent: false }, (response) =>
+      response.resume().on('end', resolve),
+    )
+      .on('error', reject)
+      .end(JSON.stringify(loan));
+  });
+}

@@ -1,0 +1,107 @@
+import { readFile } from 'node:fs/promises';
+import { availableParallelism } from 'node:os';
+import { fileURLToPath } from 'node:url';
+import { DefaultLogger, NativeConnection, Runtime, Worker, type WorkerOptions } from '@temporalio/worker';
+import type { Logger } from 'pino';
+import type { Dependencies } from '../activities/dependencies.js';
+import { createActivities } from '../activities/index.js';
+import { modelQueue } from '../common/contracts/temporal.js';
+import { numberSetting, type Settings } from '../common/settings.js';
+import { readPolicy } from '../lib/policy/policy.js';
+import { openStore } from '../lib/store/open-store.js';
+import { dataConverter } from './codecs/data-converter.js';
+import { watchSearchAttributes } from './search-attributes.js';
+import { type Target, unreachable } from './temporal-target.js';
+
+export const WORKFLOW_BUNDLE = fileURLToPath(new URL('../workflow-bundle.js', import.meta.url));
+
+export interface WorkerSetup {
+  settings: Settings;
+  target: Target;
+  taskQueue: string;
+  log: Logger;
+  /** Whether whoever starts a workflow is the worker's own user, as in embedded mode. */
+  trusted: boolean;
+  /** By default the worker's own variables serve every workflow. */
+  variablesFor?: Dependencies['variablesFor'];
+  interceptors?: WorkerOptions['interceptors'];
+}
+
+export interface RunningWorker {
+  /** Settles when the worker has stopped. */
+  done: Promise<void>;
+  stop(): void;
+  isRunning(): boolean;
+}
+
+/** Sends Temporal's logs to pino, and its metrics to Prometheus. Once a process, before its first worker. */
+export function installRuntime(settings: Settings, log: Logger): void {
+  const port = numberSetting(settings.variables, 'AUTOCODER_METRICS_PORT');
+  const host = settings.variables.AUTOCODER_BIND_ADDRESS || '0.0.0.0';
+  Runtime.install({
+    shutdownSignals: [],
+    logger: new DefaultLogger(log.isLevelEnabled('debug') ? 'DEBUG' : 'INFO', ({ level, message, meta }) => {
+      const { error, taskToken: _, ...fields } = meta ?? {};
+      log[level.toLowerCase() as 'info']({ ...fields, err: error }, message);
+    }),
+    telemetryOptions: {
+      logging: { filter: { core: 'ERROR', other: 'ERROR' }, forward: {} },
+      ...(port && { metrics: { prometheus: { bindAddress: `${host}:${port}` }, metricPrefix: 'temporal_' } }),
+    },
+  });
+}
+
+export async function startWorker(setup: WorkerSetup): Promise<RunningWorker> {
+  const { settings, target, taskQueue, log } = setup;
+  const { variables } = settings;
+  const policy = readPolicy(settings, setup.trusted);
+  const store = await openStore(settings);
+  const connection = await NativeConnection.connect(target.connection).catch((error: unknown) => {
+    throw unreachable(target, error);
+  });
+  const searchable = watchSearchAttributes(connection, target.namespace, log);
+  const activities = createActivities({
+    settings,
+    store,
+    policy,
+    searchable,
+    variablesFor: setup.variablesFor ?? (async () => variables),
+  });
+  const shared = {
+    connection,
+    namespace: target.namespace,
+    dataConverter: dataConverter(settings, store),
+    interceptors: setup.interceptors,
+    // A cancellation reaches an activity only in the answer to a heartbeat.
+    maxHeartbeatThrottleInterval: '1 second',
+    shutdownGraceTime: 1000 * (numberSetting(variables, 'AUTOCODER_SHUTDOWN_SECONDS') ?? (setup.trusted ? 0.1 : 20)),
+  } satisfies Partial<WorkerOptions>;
+  const workers = await Promise.all([
+    Worker.create({
+      ...shared,
+      taskQueue,
+      activities: activities.work,
+      workflowBundle: { code: await readFile(WORKFLOW_BUNDLE, 'utf8') },
+      maxConcurrentActivityTaskExecutions:
+        numberSetting(variables, 'AUTOCODER_CONCURRENCY') ?? Math.max(8, 2 * availableParallelism()),
+      maxCachedWorkflows: 200,
+      // How long a workflow waits for the worker that has it in memory, which may be dead.
+      stickyQueueScheduleToStartTimeout: '3 seconds',
+    }),
+    Worker.create({
+      ...shared,
+      taskQueue: modelQueue(taskQueue),
+      activities: activities.model,
+      maxTaskQueueActivitiesPerSecond: numberSetting(variables, 'AUTOCODER_MODEL_CALLS_PER_SECOND'),
+    }),
+  ]);
+  const stop = (): void => {
+    for (const worker of workers) if (worker.getState() === 'RUNNING') worker.shutdown();
+  };
+  const runs = workers.map((worker) => worker.run().finally(stop));
+  const done = Promise.allSettled(runs).then(async () => {
+    await connection.close();
+    await Promise.all(runs);
+  });
+  return { done, stop, isRunning: () => workers.every((worker) => worker.getState() === 'RUNNING') };
+}
