@@ -4,7 +4,7 @@ import type { Settings } from '../../common/settings.js';
 import { analyzeSolution } from '../../lib/analysis/syntax.js';
 import { packagesFor } from '../../lib/sandbox/environment/package-names.js';
 import { isRelativePath } from '../../lib/sandbox/values/relative-path.js';
-import { packagesOf } from '../loop/environment.js';
+import { packagesOf } from '../loop/packages.js';
 
 /** Text by relative path. */
 export type Files = Record<string, string>;

@@ -1,4 +1,5 @@
-import { adoptVersion, nextShape } from './next-shape.js';
+import { adoptVersion } from './adopt-version.js';
+import { nextShape } from './next-shape.js';
 import { publish } from './publish.js';
 import { runChunk } from './run-chunk.js';
 import { survey } from './survey.js';

@@ -2,19 +2,16 @@
 import { basename, join } from 'node:path';
 import { type Request, requestSchema } from '../../common/contracts/request.js';
 import { isContent } from '../../common/contracts/scalars.js';
-import type { Evidence, TaskDefinition } from '../../common/contracts/task.js';
 import type { FileValue, Ref } from '../../common/contracts/values.js';
 import { AutoCoderError } from '../../common/errors.js';
 import { validate } from '../../common/validate.js';
 import type { Shape } from '../../lib/batch-folder/layout.js';
-import { readManifest } from '../../lib/batch-folder/manifest.js';
 import { currentRows, listParts, paired } from '../../lib/batch-folder/rows.js';
 import { withScratch } from '../../lib/sandbox/scratch.js';
 import type { Dependencies } from '../dependencies.js';
 import { type BatchJob, type Listed, openJob, type Page, putPages, readPages } from './batch-spec.js';
 import { columnsOf, readOptionsOf } from './intake.js';
 import { snapshot } from './snapshot.js';
-import { addVersion, runnable } from './versions.js';
 
 type Misfit = { entry: Listed; shape: Shape };
 
@@ -106,30 +103,4 @@ export async function nextShape(
     }
   }
   return undefined;
-}
-
-const OWN_TESTS_LEFT_OUT: Evidence = {
-  check: 'tests',
-  status: 'warning',
-  detail: "Your own tests were written for the first version's columns, so they did not run on this one.",
-};
-
-/** Keeps a generated task as the next version, and gives the job that can run it. */
-export async function adoptVersion(
-  dependencies: Dependencies,
-  { job: ref, task: generated, sample }: { job: Ref; task: TaskDefinition; sample: string },
-): Promise<{ job: Ref; version: string }> {
-  const { job, place } = await openJob(dependencies, ref);
-  const { request, lineage, notes } = job;
-  const task = {
-    ...generated,
-    // The values that this batch holds fixed are no defaults of the task.
-    inputs: { ...generated.inputs, ...request.task?.inputs },
-    evidence: [...generated.evidence, ...(request.task?.userTests ? [OWN_TESTS_LEFT_OUT] : [])],
-  };
-  const manifest = await readManifest(place, request.out);
-  const version = await addVersion(dependencies, place, manifest, request, { lineage, task, sample });
-  if (!job.versions.some(({ name }) => name === version.name))
-    job.versions.push(await runnable(dependencies, request, version, notes));
-  return { job: await dependencies.store.put(JSON.stringify(job)), version: version.name };
 }

@@ -3,10 +3,10 @@ import type { Evidence } from '../../common/contracts/task.js';
 import type { TokenUsage } from '../../common/contracts/usage.js';
 import type { Ref } from '../../common/contracts/values.js';
 import { askForJson } from '../../lib/model/ask.js';
-import { constraintChecks } from '../../lib/tables/index.js';
 import type { Dependencies } from '../dependencies.js';
 import { modelFor } from '../loop/ask-model.js';
 import { contractsOf, loadJob } from '../loop/task-spec.js';
+import { constraintChecks } from '../prompts/constraints.js';
 import { admitInputs } from '../run/inputs.js';
 import { cancellation } from '../runtime.js';
 

@@ -11,11 +11,11 @@ import { collectDocs } from '../../lib/docs/collect-docs.js';
 import { endpointOf } from '../../lib/model/open-model.js';
 import { getWholeRecord } from '../../lib/store/refs.js';
 import type { Dependencies } from '../dependencies.js';
-import { CONTEXT_TOKENS, readSample } from '../loop/samples.js';
 import { contractsOf, type Job } from '../loop/task-spec.js';
 import { resolveContent } from '../run/inputs.js';
 import { cancellation, currentVariables } from '../runtime.js';
 import { readExample } from './examples.js';
+import { CONTEXT_TOKENS, readSample } from './samples.js';
 
 export interface Profiled {
   job: Ref;

@@ -7,11 +7,11 @@ import type { Message, Model, ModelReply } from '../../lib/model/model.js';
 import { openModel } from '../../lib/model/open-model.js';
 import { Busy } from '../../lib/model/rejection.js';
 import type { Dependencies } from '../dependencies.js';
+import { CONTEXT_TOKENS, readSample } from '../generate/samples.js';
 import { countTokens } from '../metrics.js';
 import { openingMessages } from '../prompts/brief.js';
 import { activityId, cancellation, currentVariables } from '../runtime.js';
 import { passagesFor } from './grounding.js';
-import { CONTEXT_TOKENS, readSample } from './samples.js';
 import type { Job } from './task-spec.js';
 
 /** The shares of the usual room that a prompt gets, in turn, while it overflows the model's context. */

@@ -6,7 +6,7 @@ import type { Dependencies } from '../dependencies.js';
 import { testsPrompt } from '../prompts/steps.js';
 import { consult } from './ask-model.js';
 import type { Call } from './assignment.js';
-import { packagesOf } from './environment.js';
+import { packagesOf } from './packages.js';
 import { loadJob } from './task-spec.js';
 
 export interface TestFile {

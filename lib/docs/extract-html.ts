@@ -2,7 +2,7 @@ import { Readability } from '@mozilla/readability';
 import { parseHTML } from 'linkedom';
 import TurndownService from 'turndown';
 import { fence } from '../../common/text.js';
-import type { PageContent } from './read-page.js';
+import type { PageContent } from './page.js';
 
 /** The little of the DOM that is used here. Node has no types for it. */
 interface Element {

@@ -37,3 +37,10 @@ export const LIMITS: Limits = {
 export function describeSize(bytes: number): string {
   return bytes >= 2 ** 20 ? `${+(bytes / 2 ** 20).toFixed(1)} MiB` : `${bytes} bytes`;
 }
+
+export interface PageContent extends Omit<DocPage, 'source'> {
+  /** As written in the page, so they may be relative. */
+  links: string[];
+  /** The page's own `<base>` for its links. */
+  base?: string;
+}

@@ -1,12 +1,5 @@
 import { fence } from '../../common/text.js';
-import type { DocPage } from './page.js';
-
-export interface PageContent extends Omit<DocPage, 'source'> {
-  /** As written in the page, so they may be relative. */
-  links: string[];
-  /** The page's own `<base>` for its links. */
-  base?: string;
-}
+import type { PageContent } from './page.js';
 
 /** The text of a page or file. `type` is its Content-Type, if it has one. Undefined when it is not text. */
 export async function readPage(bytes: Uint8Array, name: string, type = ''): Promise<PageContent | undefined> {

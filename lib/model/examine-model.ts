@@ -4,7 +4,7 @@ import type { Finding } from '../../common/finding.js';
 import type { Variables } from '../../common/settings.js';
 import { type Endpoint, redact, resolveEndpoint } from './endpoint.js';
 import { isObject, parseJson } from './json.js';
-import { loadProvider } from './provider.js';
+import { loadProvider } from './load-provider.js';
 import { Rejection } from './rejection.js';
 
 const EXAMINE_SECONDS = 10;

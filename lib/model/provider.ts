@@ -1,5 +1,4 @@
 import type { Params } from './adaptations.js';
-import type { Endpoint } from './endpoint.js';
 import type { ModelReply, ModelRequest } from './model.js';
 import type { Call } from './transport.js';
 
@@ -27,11 +26,4 @@ export interface Provider {
   decode(body: string): Promise<ProviderReply | undefined>;
   /** Asks for the list of models, which is free, and gives the body of the reply. */
   listModels(call: Call): Promise<string>;
-}
-
-/** Each SDK takes a while to load, and a run needs only one. */
-export async function loadProvider({ provider }: Endpoint): Promise<Provider> {
-  return provider === 'anthropic'
-    ? (await import('./anthropic-provider.js')).anthropicProvider
-    : (await import('./openai-provider.js')).openaiProvider;
 }

@@ -1,37 +1,12 @@
-import type { Environment, Step, StepResult } from '../../common/contracts/execution.js';
-import type { SandboxOptions } from '../../common/contracts/options.js';
-import type { Ref, Signature } from '../../common/contracts/values.js';
+import type { StepResult } from '../../common/contracts/execution.js';
 import { AutoCoderError } from '../../common/errors.js';
-import type { Settings } from '../../common/settings.js';
-import { readText, type Store } from '../store/store.js';
+import { readText } from '../store/store.js';
 import { checkLock } from './environment/package-policy.js';
 import { isSystemPackageName } from './environment/requirements.js';
+import type { Execution, Services } from './execution.js';
 import { type HarnessJob, runHarness } from './run-harness.js';
-import type { RunOutcome, Sandbox, Work } from './sandbox.js';
+import type { RunOutcome, Work } from './sandbox.js';
 import { isRelativePath } from './values/relative-path.js';
-
-export interface Services {
-  store: Store;
-  sandbox: Sandbox;
-  settings: Settings;
-}
-
-export interface Execution {
-  environment: Environment;
-  options: SandboxOptions;
-  signature: Signature;
-  /** `solution.py`, test files and sibling modules, by relative path. */
-  files: Record<string, string>;
-  /** More files for the working folder, of any content, by relative path. `files` are written over them. */
-  folder?: Record<string, Ref>;
-  /** The folder inside the working folder that steps start in. Their `script` and `paths` do not depend on it. */
-  cwd?: string;
-  /** Third-party modules to import once, before the first step. */
-  preload: string[];
-  steps: Step[];
-  /** Seconds for all the `onlyIfPassed` steps together. Those that do not fit are skipped. */
-  optionalSeconds?: number;
-}
 
 /** Runs the steps one after another in one sandbox. Each gets a result, whatever the others do. */
 export async function execute(services: Services, execution: Execution, work: Work): Promise<StepResult[]> {

@@ -4,7 +4,7 @@ import type { StepResult } from '../../common/contracts/execution.js';
 import { bytesSchema } from '../../common/contracts/units.js';
 import type { Fields } from '../../common/contracts/values.js';
 import { validate } from '../../common/validate.js';
-import type { Execution, Services } from './execute.js';
+import type { Execution, Services } from './execution.js';
 import { readResults } from './read-results.js';
 import type { RunOutcome, Work } from './sandbox.js';
 import { withScratch } from './scratch.js';

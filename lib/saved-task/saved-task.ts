@@ -2,31 +2,17 @@
 import { createHash } from 'node:crypto';
 import { readdir, readFile, rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { z } from 'zod';
-import { type SandboxOptions, sandboxOptionsSchema } from '../../common/contracts/options.js';
-import { type Evidence, type TaskDefinition, taskSchema } from '../../common/contracts/task.js';
+import type { SandboxOptions } from '../../common/contracts/options.js';
+import type { Evidence, TaskDefinition } from '../../common/contracts/task.js';
 import { AutoCoderError, hasCode, messageOf } from '../../common/errors.js';
 import { unreadable, writeAtomically } from '../../common/files.js';
 import { validate } from '../../common/validate.js';
 import { readText, type Store } from '../store/store.js';
 import { rememberTask } from './known-tasks.js';
+import { FORMAT_VERSION, type Manifest, manifestSchema } from './manifest.js';
 import { taskReadme } from './task-readme.js';
 
-const FORMAT_VERSION = 1;
 const FILES = ['task.json', 'solution.py', 'test_solution.py', 'test_user.py', 'requirements.txt', 'README.md'];
-
-const manifestSchema = taskSchema.omit({ source: true, tests: true, userTests: true, environment: true }).extend({
-  formatVersion: z.literal(FORMAT_VERSION),
-  pythonVersion: z.string(),
-  systemPackages: z.array(z.string()),
-  /** The limits and variables that it was checked with. */
-  options: sandboxOptionsSchema.pick({ resources: true, timeout: true, envVars: true }),
-  /** What whoever runs it must grant. A folder can never grant these to itself. */
-  needs: z.object({ network: z.boolean(), secrets: z.array(z.string()), sourceBuilds: z.array(z.string()) }),
-  /** Of solution.py and requirements.txt as they were checked. */
-  checksum: z.string(),
-});
-export type Manifest = z.infer<typeof manifestSchema>;
 
 /** Git may change line ends on checkout, which changes nothing that was checked. */
 function checksumOf(source: string, lock: string): string {

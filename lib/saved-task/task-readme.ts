@@ -1,7 +1,7 @@
 import type { Evidence, Verdict } from '../../common/contracts/task.js';
 import type { Fields } from '../../common/contracts/values.js';
 import { fence } from '../../common/text.js';
-import type { Manifest } from './saved-task.js';
+import type { Manifest } from './manifest.js';
 
 export const VERDICT_MEANINGS: Record<Verdict, string> = {
   verified: 'every check passed, and no expectation was changed',

@@ -1,5 +1,4 @@
 // Data intake, on local paths. DuckDB, the spreadsheet reader and the code page tables load only when a file needs them.
-export { constraintChecks } from '../../activities/prompts/constraints.js';
 export { narrowContract, shapeOf } from './contract/contract.js';
 export { panderaSchema } from './contract/pandera.js';
 export { describeSample, profileInput, type Sample } from './profile/describe.js';

@@ -1,5 +1,4 @@
 import type { ColumnType, ContractColumn, ReadOptions, TableContract } from '../../common/contracts/tables.js';
-import type { Text } from './formats/encoding.js';
 
 export interface Source {
   /** It may have no extension. */
@@ -92,4 +91,11 @@ export interface Input {
 
 export function isNumeric(type: ColumnType | undefined): boolean {
   return type === 'int' || type === 'bigint' || type === 'float';
+}
+
+export interface Text {
+  encoding: string;
+  /** Whether the source's bytes are this very text in UTF-8, with no byte-order mark. */
+  plain: boolean;
+  chunks(): AsyncIterable<string>;
 }

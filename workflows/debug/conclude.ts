@@ -8,11 +8,7 @@ import { count } from '../../common/text.js';
 import { errorOf } from '../loop/history.js';
 import { type Attempt, type LoopState, passed } from '../loop/state.js';
 import type { Inquiry } from './context.js';
-
-/** The latest check of the unchanged script. */
-export function baselineOf({ loop, prepared }: Inquiry): Attempt | undefined {
-  return loop.state.attempts.findLast(({ code }) => code.source === prepared.source);
-}
+import { baselineOf } from './context.js';
 
 /** The changed script that passed, if there is one. */
 export function fixOf({ loop: { state }, prepared }: Inquiry): Attempt | undefined {

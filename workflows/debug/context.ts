@@ -9,8 +9,7 @@ import { model, work } from '../activities.js';
 import type { Journal } from '../journal.js';
 import type { Ledger } from '../ledger.js';
 import type { Loop } from '../loop/loop.js';
-import { START, type Suite } from '../loop/state.js';
-import { baselineOf } from './conclude.js';
+import { type Attempt, START, type Suite } from '../loop/state.js';
 
 /** How far the work has come, kept up to date so that a run that is cut short can still report. */
 export interface Inquiry {
@@ -70,4 +69,9 @@ export async function writeTests(
     if (!optional || !(error instanceof ActivityFailure) || isCancellation(error)) throw error;
     return { source: '', packages: [], problem: messageOf(error.cause) };
   }
+}
+
+/** The latest check of the unchanged script. */
+export function baselineOf({ loop, prepared }: Inquiry): Attempt | undefined {
+  return loop.state.attempts.findLast(({ code }) => code.source === prepared.source);
 }

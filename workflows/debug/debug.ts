@@ -7,8 +7,8 @@ import { Journal } from '../journal.js';
 import { Ledger } from '../ledger.js';
 import { mend } from '../loop/repair-loop.js';
 import { type Attempt, currentOf, passed } from '../loop/state.js';
-import { baselineOf, conclude, fixOf } from './conclude.js';
-import { type Inquiry, openInquiry, writeTests } from './context.js';
+import { conclude, fixOf } from './conclude.js';
+import { baselineOf, type Inquiry, openInquiry, writeTests } from './context.js';
 import { reproduce } from './reproduce.js';
 
 /** reproduce → diagnose → fix → check, until everything passes; then a regression test. */

@@ -5,10 +5,8 @@ import type { Action } from '../../common/contracts/outcome.js';
 import { work } from '../activities.js';
 import { Stop } from '../ledger.js';
 import { errorOf } from './history.js';
-import type { Loop } from './loop.js';
+import type { Build, Loop } from './loop.js';
 import { type Attempt, type Code, currentOf, iterationOf, type LoopState, record, type Suite } from './state.js';
-
-export type Build = Awaited<ReturnType<Activities['environment']>>;
 
 export interface Origin {
   action: Action;

@@ -1,9 +1,9 @@
+import type { Activities } from '../../activities/index.js';
 import type { Assignment } from '../../activities/loop/assignment.js';
 import type { Subject } from '../../activities/loop/check/check.js';
 import type { Options } from '../../common/contracts/options.js';
 import type { Journal } from '../journal.js';
 import type { Ledger } from '../ledger.js';
-import type { Build } from './attempt.js';
 import type { Attempt, LoopState, Suite } from './state.js';
 
 /** What differs when the loop mends a user's script, which it never drafts afresh. */
@@ -25,3 +25,5 @@ export interface Loop {
   readonly script?: UserScript;
   state: LoopState;
 }
+
+export type Build = Awaited<ReturnType<Activities['environment']>>;

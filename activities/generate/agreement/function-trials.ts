@@ -5,7 +5,7 @@ import type { Json, Signature } from '../../../common/contracts/values.js';
 import { shorten } from '../../../lib/compare/scalars.js';
 import type { Dependencies } from '../../dependencies.js';
 import { pythonFile, pythonModules } from '../../loop/check/python-files.js';
-import { preloadOf } from '../../loop/environment.js';
+import { preloadOf } from '../../loop/packages.js';
 import type { Job } from '../../loop/task-spec.js';
 import { runSteps } from '../../run-steps.js';
 import { type Draft, runDrafts, type Trials } from './trial.js';

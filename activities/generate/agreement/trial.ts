@@ -2,7 +2,7 @@ import type { Environment, Step, StepResult } from '../../../common/contracts/ex
 import type { Fields, Values } from '../../../common/contracts/values.js';
 import { hashOf } from '../../../common/hash.js';
 import type { Dependencies } from '../../dependencies.js';
-import { preloadOf } from '../../loop/environment.js';
+import { preloadOf } from '../../loop/packages.js';
 import { runSteps, type Setup } from '../../run-steps.js';
 
 /** For all the further runs in one sandbox. */

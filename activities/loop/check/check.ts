@@ -7,7 +7,7 @@ import { analyzeSolution } from '../../../lib/analysis/syntax.js';
 import type { Dependencies } from '../../dependencies.js';
 import { logOf, runSteps, type Setup } from '../../run-steps.js';
 import type { Assignment } from '../assignment.js';
-import { preloadOf } from '../environment.js';
+import { preloadOf } from '../packages.js';
 import { type Job, loadJob, sampleValues } from '../task-spec.js';
 import { type Findings, merge } from './findings.js';
 import { judgePasted, probeSteps } from './pasted.js';

@@ -1,7 +1,6 @@
 import type { Reading } from '../reading.js';
-import type { Grid, Row } from '../types.js';
+import type { Grid, Row, Text } from '../types.js';
 import { type CsvDialect, parseCsv, RowTooLong } from './csv.js';
-import type { Text } from './encoding.js';
 
 /** Parses a small file only once, however many passes are made over it. */
 export function remembered(batches: () => AsyncIterable<Row[]>): () => AsyncIterable<Row[]> {

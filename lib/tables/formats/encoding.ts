@@ -1,19 +1,13 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import { StringDecoder } from 'node:string_decoder';
 import { quoted, type Reading } from '../reading.js';
+import type { Text } from '../types.js';
 import { type Bytes, chunksOf, startsWith } from './bytes.js';
 
 const MARKS = { fffe0000: 'utf-32le', '0000feff': 'utf-32be', efbbbf: 'utf-8', fffe: 'utf-16le', feff: 'utf-16be' };
 /** Not tabs, line ends, the escapes of terminal colours, or the separators that some exports use. */
 const CONTROLS = /[^\t-\r\cZ-\uffff]/g;
 const EVIDENCE_BYTES = 2 ** 15;
-
-export interface Text {
-  encoding: string;
-  /** Whether the source's bytes are this very text in UTF-8, with no byte-order mark. */
-  plain: boolean;
-  chunks(): AsyncIterable<string>;
-}
 
 function markedEncoding(head: Buffer): string | undefined {
   return Object.entries(MARKS).find(([mark]) => startsWith(head, mark))?.[1];

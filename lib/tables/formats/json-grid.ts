@@ -3,9 +3,8 @@
 
 import { LIMITS, sizeInWords } from '../limits.js';
 import { quoted, type Reading } from '../reading.js';
-import type { Grid, Row } from '../types.js';
+import type { Grid, Row, Text } from '../types.js';
 import { remembered } from './csv-grid.js';
-import type { Text } from './encoding.js';
 
 const BARE = /^(?:-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?|true|false|NaN|-?Infinity)$/;
 const [LF, QUOTE, COMMA, COLON, BACKSLASH] = [10, 34, 44, 58, 92];

@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { tableContractSchema } from '../../../common/contracts/tables.js';
-import { constraintChecks, narrowContract, readShape } from '../../../lib/tables/index.js';
+import { constraintChecks } from '../../../activities/prompts/constraints.js';
+import { narrowContract, readShape } from '../../../lib/tables/index.js';
 import { intake } from './support.js';
 
 const { files, read, refusal, sample } = intake();
