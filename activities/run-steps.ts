@@ -2,7 +2,7 @@ import type { Step, StepResult } from '../common/contracts/execution.js';
 import { execute } from '../lib/sandbox/execute.js';
 import type { Dependencies } from './dependencies.js';
 import { timeSandbox } from './metrics.js';
-import { openSite } from './runtime.js';
+import { openSandbox } from './runtime.js';
 
 export type Setup = Omit<Parameters<typeof execute>[1], 'steps'>;
 type Results<S> = { [K in keyof S]: S[K] extends Step ? StepResult : StepResult | undefined };
@@ -15,7 +15,7 @@ export async function runSteps<const S extends Record<string, Step | undefined>>
   part?: string,
 ): Promise<Results<S>> {
   const present = Object.entries(named).filter((entry): entry is [string, Step] => entry[1] !== undefined);
-  const { at, work } = await openSite(dependencies, setup.options, part);
+  const { at, work } = await openSandbox(dependencies, setup.options, part);
   const results = await timeSandbox(at.sandbox.kind, () =>
     execute(at, { ...setup, steps: present.map(([, step]) => step) }, work),
   );

@@ -53,14 +53,18 @@ export function currentVariables(dependencies: Dependencies): Promise<Variables>
   return dependencies.variablesFor(Context.current().info.workflowExecution?.workflowId ?? '', cancellation());
 }
 
-export interface Site {
+export interface SandboxContext {
   /** The first argument of `execute` and `prepareEnvironment`. */
   at: Dependencies & { sandbox: Sandbox };
   work: Work;
 }
 
 /** Where the current activity builds and runs. `part` tells several runs of one activity apart. */
-export async function openSite(dependencies: Dependencies, options: SandboxOptions, part = ''): Promise<Site> {
+export async function openSandbox(
+  dependencies: Dependencies,
+  options: SandboxOptions,
+  part = '',
+): Promise<SandboxContext> {
   dependencies.policy.checkOptions(options);
   const context = Context.current();
   const [sandbox, variables] = await Promise.all([

@@ -3,7 +3,7 @@ import { type BatchHandle, startBatch } from './batch/handle.js';
 import type { Host } from './batch/request.js';
 import { Schedules } from './batch/schedules.js';
 import type { BatchRequest, PromptBatch, TaskBatch } from './batch/types.js';
-import { Link } from './context.js';
+import { ClientContext } from './context.js';
 import { type DebugRequest, type DebugResult, debug } from './debug.js';
 import { attachGenerate, type GenerateHandle, startGenerate } from './handle.js';
 import { type AutoCoderOptions, mergeOptions, parseOptions, type RunOptions, splitOptions } from './options.js';
@@ -13,7 +13,7 @@ import { Task, type TaskOptions } from './task.js';
 import type { AnyValues, Arguments, FieldSpecs, GenerateRequest, None, Results, Samples } from './types.js';
 
 /** A request, with any options that differ from the coder's. */
-type Job<S extends Samples, I extends FieldSpecs, O extends FieldSpecs> = GenerateRequest<S, I, O> &
+type Generation<S extends Samples, I extends FieldSpecs, O extends FieldSpecs> = GenerateRequest<S, I, O> &
   Omit<AutoCoderOptions, 'settings'>;
 
 export class AutoCoder {
@@ -21,13 +21,13 @@ export class AutoCoder {
   readonly schedule: Schedules;
   readonly #host: Host;
   readonly #options: AutoCoderOptions;
-  readonly #link: Link;
+  readonly #link: ClientContext;
 
   constructor(options: AutoCoderOptions = {}) {
     parseOptions(options);
     this.#options = options;
-    this.#link = new Link(options.settings);
-    this.#host = { link: this.#link, options, load: (folder, changed) => this.load(folder, changed) };
+    this.#link = new ClientContext(options.settings);
+    this.#host = { context: this.#link, options, load: (folder, changed) => this.load(folder, changed) };
     this.schedule = new Schedules(this.#host);
   }
 
@@ -42,19 +42,19 @@ export class AutoCoder {
 
   /** Plans, writes, checks and repairs a task. Code that never passes is a result with `success: false`, not an error. */
   async generate<const S extends Samples = None, const I extends FieldSpecs = None, const O extends FieldSpecs = None>(
-    job: Job<S, I, O>,
+    spec: Generation<S, I, O>,
   ): Promise<GenerateResult<Arguments<S, I>, Results<O>>> {
-    return (await this.start<S, I, O>(job)).result();
+    return (await this.start<S, I, O>(spec)).result();
   }
 
   /** Starts a generation without waiting for it. If the same request is already open, this attaches to it. */
   async start<const S extends Samples = None, const I extends FieldSpecs = None, const O extends FieldSpecs = None>(
-    job: Job<S, I, O>,
+    spec: Generation<S, I, O>,
   ): Promise<GenerateHandle<Arguments<S, I>, Results<O>>> {
-    const { options, rest } = splitOptions(job);
+    const { options, rest } = splitOptions(spec);
     const parsed = parseOptions(mergeOptions(this.#options, options));
     const request = await encodeRequest(await this.#link.store(), rest as GenerateRequest, parsed);
-    return startGenerate(this.#link, request, job.outputs);
+    return startGenerate(this.#link, request, spec.outputs);
   }
 
   attach<A = AnyValues, R = AnyValues>(id: string): Promise<GenerateHandle<A, R>> {
@@ -77,7 +77,7 @@ export class AutoCoder {
   async load<A = AnyValues, R = AnyValues>(folder: string, options: TaskOptions = {}): Promise<Task<A, R>> {
     const { definition, needs, ...saved } = await loadTask(await this.#link.store(), folder);
     const base = parseOptions(mergeOptions<RunOptions>(saved.options, this.#options));
-    const task = new Task<A, R>({ link: this.#link, definition, options: base, samples: {} }, options);
+    const task = new Task<A, R>({ context: this.#link, definition, options: base, samples: {} }, options);
     checkGrants(folder, needs, task.parts.options);
     return task;
   }

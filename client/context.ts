@@ -7,7 +7,7 @@ import { dataConverter } from '../workers/codecs/data-converter.js';
 import { configuredTarget, type Target, unreachable } from '../workers/temporal-target.js';
 
 /** A workflow that needs a worker, and the variables that it needs from this process. */
-export interface Need {
+export interface WorkerRequirement {
   workflowId: string;
   taskQueue: string;
   variables: string[];
@@ -33,7 +33,7 @@ function uiFor({ connection: { address } }: Target, variables: Variables): strin
   return (variables.AUTOCODER_UI_URL || guess).replace(/\/$/, '');
 }
 
-export class Link {
+export class ClientContext {
   readonly settings: Settings;
   private readonly configured: Target | undefined;
   private opened?: { address: string; client: Promise<Client> };
@@ -78,14 +78,18 @@ export class Link {
   }
 
   /** In embedded mode, makes sure that a worker serves the workflow and has its variables. */
-  async serve({ workflowId, taskQueue, variables: names, replace }: Need): Promise<void> {
+  async serve({ workflowId, taskQueue, variables: names, replace }: WorkerRequirement): Promise<void> {
     if (this.configured) return;
-    const { ensureServer, ensureWorker, isEmbeddedQueue, lend } = await embedded();
+    const { ensureServer, ensureWorker, isEmbeddedQueue, sendCredentials } = await embedded();
     if (!isEmbeddedQueue(taskQueue)) return;
-    const door = await ensureWorker(this.settings, await ensureServer(this.settings), taskQueue);
+    const endpoint = await ensureWorker(this.settings, await ensureServer(this.settings), taskQueue);
     if (names.length === 0) return;
     const all = this.variables;
-    await lend(door, { workflowId, replace, variables: Object.fromEntries(names.map((name) => [name, all[name]])) });
+    await sendCredentials(endpoint, {
+      workflowId,
+      replace,
+      variables: Object.fromEntries(names.map((name) => [name, all[name]])),
+    });
   }
 
   urlOf(workflowId: string, runId: string): string {

@@ -9,11 +9,11 @@ import { writeAtomically } from '../common/files.js';
 import { hashOf } from '../common/hash.js';
 import { modelVariables, providerOf } from '../common/model-variables.js';
 import { validate } from '../common/validate.js';
-import type { Link } from './context.js';
+import type { ClientContext } from './context.js';
 import { gather } from './debug/gather.js';
 import { type AutoCoderOptions, mergeOptions, parseOptions, splitOptions } from './options.js';
 import { upload } from './upload.js';
-import { Remote } from './workflow-run.js';
+import { WorkflowRun } from './workflow-run.js';
 
 /** A hang is a common bug, and must be sat out before it is seen. */
 const DEFAULTS: AutoCoderOptions = { maxIterations: 3, timeout: 30 };
@@ -67,12 +67,17 @@ const requestSchema = z.strictObject({
 });
 
 export interface DebugRun {
-  remote: Remote<DebugOutcome>;
+  remote: WorkflowRun<DebugOutcome>;
   /** Waits for the run, and writes the fix if that was asked for. */
   result(): Promise<DebugResult>;
 }
 
-async function writeFix({ link, id }: Remote<DebugOutcome>, path: string, original: Ref, fixed: Ref): Promise<void> {
+async function writeFix(
+  { context, id }: WorkflowRun<DebugOutcome>,
+  path: string,
+  original: Ref,
+  fixed: Ref,
+): Promise<void> {
   const kept = `The fix is kept: see \`autocoder show ${id}\`.`;
   const now = await readFile(path).catch(() => '');
   const sha256 = createHash('sha256').update(now).digest('hex');
@@ -81,7 +86,7 @@ async function writeFix({ link, id }: Remote<DebugOutcome>, path: string, origin
     throw new AutoCoderError('failed', `${path} changed during the run, so it was not overwritten. ${kept}`);
   try {
     const { mode, uid, gid } = await stat(path);
-    await writeAtomically(path, await (await link.store()).read(fixed), mode);
+    await writeAtomically(path, await (await context.store()).read(fixed), mode);
     // Only root may give a file away.
     await chown(path, uid, gid).catch(() => {});
     await chmod(path, mode);
@@ -90,14 +95,16 @@ async function writeFix({ link, id }: Remote<DebugOutcome>, path: string, origin
   }
 }
 
-export function resultOf({ id, url }: Remote<unknown>, { bytes: _, ...findings }: DebugOutcome): DebugResult {
+export function resultOf({ id, url }: WorkflowRun<unknown>, { bytes: _, ...findings }: DebugOutcome): DebugResult {
   return { ...findings, id, url, written: false };
 }
 
-function launch(link: Link, input: DebugInput): Promise<Remote<DebugOutcome>> {
+function launch(context: ClientContext, input: DebugInput): Promise<WorkflowRun<DebugOutcome>> {
   const { options, script, expected, error } = input;
-  const endpoint = link.isEmbedded ? link.variables[providerOf(options).baseVariable] : link.settings.taskQueue;
-  return Remote.start<DebugOutcome>(link, {
+  const endpoint = context.isEmbedded
+    ? context.variables[providerOf(options).baseVariable]
+    : context.settings.taskQueue;
+  return WorkflowRun.start<DebugOutcome>(context, {
     type: 'debug',
     id: `debug-${hashOf([input, endpoint]).slice(0, 16)}`,
     input,
@@ -108,7 +115,11 @@ function launch(link: Link, input: DebugInput): Promise<Remote<DebugOutcome>> {
   });
 }
 
-export async function startDebug(link: Link, defaults: AutoCoderOptions, job: DebugRequest): Promise<DebugRun> {
+export async function startDebug(
+  context: ClientContext,
+  defaults: AutoCoderOptions,
+  job: DebugRequest,
+): Promise<DebugRun> {
   const { options: own, rest } = splitOptions(job);
   const { inputs, write, signal, docs, expected, ...given } = validate(requestSchema, rest, 'request');
   const name = /\w[\w .-]{0,63}/.exec(basename(given.file))?.[0];
@@ -116,14 +127,14 @@ export async function startDebug(link: Link, defaults: AutoCoderOptions, job: De
   const flags = Object.entries(inputs).flatMap(([key, value]) =>
     String(value).startsWith('-') ? [`--${key}=${value}`] : [`--${key}`, String(value)],
   );
-  const store = await link.store();
+  const store = await context.store();
   const { path, layout } = await gather(store, { ...given, args: [...given.args, ...flags] });
   if (write) {
     await access(path, constants.W_OK).catch(() => {
       throw new AutoCoderError('bad_input', `${given.file} is read-only. Make it writable, or leave out --write.`);
     });
   }
-  const secrets = options.secrets.flatMap((variable) => link.variables[variable] || []);
+  const secrets = options.secrets.flatMap((variable) => context.variables[variable] || []);
   const input = {
     ...layout,
     expected,
@@ -132,7 +143,7 @@ export async function startDebug(link: Link, defaults: AutoCoderOptions, job: De
     // Each repair is one reply, whoever writes the code of new tasks.
     options: { ...options, backend: 'pipeline' },
   };
-  const remote = await launch(link, validate(debugInputSchema, input, 'request'));
+  const remote = await launch(context, validate(debugInputSchema, input, 'request'));
   return {
     remote,
     async result() {
@@ -145,6 +156,10 @@ export async function startDebug(link: Link, defaults: AutoCoderOptions, job: De
 }
 
 /** `job` may also hold options, which win over `defaults`. */
-export async function debug(link: Link, defaults: AutoCoderOptions, job: DebugRequest): Promise<DebugResult> {
-  return (await startDebug(link, defaults, job)).result();
+export async function debug(
+  context: ClientContext,
+  defaults: AutoCoderOptions,
+  job: DebugRequest,
+): Promise<DebugResult> {
+  return (await startDebug(context, defaults, job)).result();
 }

@@ -5,36 +5,36 @@ import { messageOf } from '../common/errors.js';
 import type { Finding } from '../common/finding.js';
 import { count } from '../common/text.js';
 import { examineWorker } from '../workers/examine.js';
-import { Link } from './context.js';
+import { ClientContext } from './context.js';
 
-async function examineStore(link: Link): Promise<Finding[]> {
-  const store = await link.store();
+async function examineStore(context: ClientContext): Promise<Finding[]> {
+  const store = await context.store();
   const key = `probes/${randomUUID()}`;
   await store.setRecord(key, true).catch((error: unknown) => {
     throw new Error(`${messageOf(error)}. Set AUTOCODER_STORE or AUTOCODER_HOME to a place that you can write to.`);
   });
   await store.delete(`records/${key}`);
-  return [{ part: 'store', status: 'ok', detail: link.settings.store }];
+  return [{ part: 'store', status: 'ok', detail: context.settings.store }];
 }
 
-async function examineTemporal(link: Link): Promise<Finding[]> {
-  const { workflowService, options } = await link.client();
+async function examineTemporal(context: ClientContext): Promise<Finding[]> {
+  const { workflowService, options } = await context.client();
   const { namespace } = options;
-  const name = await link.taskQueue();
+  const name = await context.taskQueue();
   await workflowService.describeNamespace({ namespace }).catch((error: unknown) => {
     throw new Error(
       `The namespace "${namespace}" cannot be used: ${messageOf(error)}. Check TEMPORAL_NAMESPACE and your credentials.`,
     );
   });
-  const where = link.isEmbedded
+  const where = context.isEmbedded
     ? 'the embedded server'
-    : `namespace ${namespace} at ${link.settings.variables.TEMPORAL_ADDRESS ?? 'the address of your profile'}`;
-  const server: Finding = { part: 'temporal', status: 'ok', detail: `${where}; Web UI: ${link.ui}` };
-  if (link.isEmbedded) {
-    await link.serve({ workflowId: '', taskQueue: name, variables: [], replace: false });
+    : `namespace ${namespace} at ${context.settings.variables.TEMPORAL_ADDRESS ?? 'the address of your profile'}`;
+  const server: Finding = { part: 'temporal', status: 'ok', detail: `${where}; Web UI: ${context.ui}` };
+  if (context.isEmbedded) {
+    await context.serve({ workflowId: '', taskQueue: name, variables: [], replace: false });
     return [
       server,
-      { part: 'worker', status: 'ok', detail: `the embedded worker; its log is in ${link.settings.home}/logs` },
+      { part: 'worker', status: 'ok', detail: `the embedded worker; its log is in ${context.settings.home}/logs` },
     ];
   }
   const { pollers } = await workflowService.describeTaskQueue({ namespace, taskQueue: { name } });
@@ -48,11 +48,11 @@ async function examineTemporal(link: Link): Promise<Finding[]> {
 }
 
 export async function examine(options: Options): Promise<Finding[]> {
-  const link = new Link();
+  const context = new ClientContext();
   const checks: Record<string, () => Promise<Finding[]>> = {
-    store: () => examineStore(link),
-    temporal: () => examineTemporal(link),
-    ...examineWorker(link.settings, options),
+    store: () => examineStore(context),
+    temporal: () => examineTemporal(context),
+    ...examineWorker(context.settings, options),
   };
   const findings = Object.entries(checks).map(([part, check]) =>
     check().catch((error: unknown): Finding[] => [{ part, status: 'broken', detail: messageOf(error) }]),

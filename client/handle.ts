@@ -5,22 +5,22 @@ import { AutoCoderError } from '../common/errors.js';
 import { hashOf } from '../common/hash.js';
 import { modelVariables, providerOf } from '../common/model-variables.js';
 import { validate } from '../common/validate.js';
-import type { Link } from './context.js';
+import type { ClientContext } from './context.js';
 import { createResult, type GenerateResult } from './result.js';
 import type { AnyValues, FieldSpecs } from './types.js';
-import { Remote } from './workflow-run.js';
+import { WorkflowRun } from './workflow-run.js';
 
 /** A generation that is under way, or over. It goes on whether or not this process does. */
 export class GenerateHandle<A = AnyValues, R = AnyValues> {
   readonly id: string;
   /** The run in the Web UI. */
   readonly url: string;
-  readonly #remote: Remote<Outcome>;
+  readonly #remote: WorkflowRun<Outcome>;
   readonly #request?: Request;
   readonly #outputSpecs?: FieldSpecs;
 
   /** @internal */
-  constructor(remote: Remote<Outcome>, request?: Request, outputSpecs?: FieldSpecs) {
+  constructor(remote: WorkflowRun<Outcome>, request?: Request, outputSpecs?: FieldSpecs) {
     this.id = remote.id;
     this.url = remote.url;
     this.#remote = remote;
@@ -38,9 +38,9 @@ export class GenerateHandle<A = AnyValues, R = AnyValues> {
     return createResult<A, R>(await remote.result(), {
       remote,
       outputSpecs,
-      store: await remote.link.store(),
+      store: await remote.context.store(),
       request: this.#request ?? validate(requestSchema, await remote.input(), 'request'),
-      generate: async (request) => (await startGenerate<A, R>(remote.link, request, outputSpecs)).result(),
+      generate: async (request) => (await startGenerate<A, R>(remote.context, request, outputSpecs)).result(),
     });
   }
 
@@ -58,20 +58,22 @@ export class GenerateHandle<A = AnyValues, R = AnyValues> {
   }
 
   /** @internal */
-  get remote(): Remote<Outcome> {
+  get remote(): WorkflowRun<Outcome> {
     return this.#remote;
   }
 }
 
 /** The id follows from the request and its endpoint, so the same request attaches to its open run. */
 export async function startGenerate<A, R>(
-  link: Link,
+  context: ClientContext,
   request: Request,
   outputSpecs?: FieldSpecs,
 ): Promise<GenerateHandle<A, R>> {
   const { options, prompt } = request;
-  const endpoint = link.isEmbedded ? link.variables[providerOf(options).baseVariable] : link.settings.taskQueue;
-  const remote = await Remote.start<Outcome>(link, {
+  const endpoint = context.isEmbedded
+    ? context.variables[providerOf(options).baseVariable]
+    : context.settings.taskQueue;
+  const remote = await WorkflowRun.start<Outcome>(context, {
     type: 'generate',
     id: `generate-${hashOf([request, endpoint]).slice(0, 16)}`,
     input: request,
@@ -83,8 +85,8 @@ export async function startGenerate<A, R>(
   return new GenerateHandle(remote, request, outputSpecs);
 }
 
-export async function attachGenerate<A, R>(link: Link, id: string): Promise<GenerateHandle<A, R>> {
-  const remote = await Remote.attach<Outcome>(link, id);
+export async function attachGenerate<A, R>(context: ClientContext, id: string): Promise<GenerateHandle<A, R>> {
+  const remote = await WorkflowRun.attach<Outcome>(context, id);
   if (remote.type !== 'generate')
     throw new AutoCoderError('bad_input', `${id} is a ${remote.type} workflow, not a generation.`);
   return new GenerateHandle(remote);

@@ -9,7 +9,7 @@ import type { StoredDir, StoredFile } from './stored.js';
 import { type RunArguments, Task, type TaskOptions } from './task.js';
 import type { AnyValues, FieldSpecs } from './types.js';
 import { decodeValues } from './values.js';
-import type { Remote } from './workflow-run.js';
+import type { WorkflowRun } from './workflow-run.js';
 
 export interface GenerateResult<A = AnyValues, R = AnyValues> extends Findings {
   /** For `coder.attach` and `autocoder show`. */
@@ -30,7 +30,7 @@ export interface GenerateResult<A = AnyValues, R = AnyValues> extends Findings {
 }
 
 export interface Source<A, R> {
-  remote: Remote<Outcome>;
+  remote: WorkflowRun<Outcome>;
   store: Store;
   request: Request;
   outputSpecs?: FieldSpecs;
@@ -58,7 +58,7 @@ export function createResult<A, R>(outcome: Outcome, source: Source<A, R>): Gene
   const asTask = (options?: TaskOptions): Task<A, R> => {
     if (!definition)
       throw new AutoCoderError('failed', `The generation failed, so there is no task. ${findings.error ?? ''}`);
-    return new Task({ link: remote.link, definition, options: request.options, samples, outputSpecs }, options);
+    return new Task({ context: remote.context, definition, options: request.options, samples, outputSpecs }, options);
   };
   return {
     id: remote.id,

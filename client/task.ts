@@ -4,11 +4,11 @@ import type { Evidence, RunOutcome, TaskDefinition, Verdict } from '../common/co
 import type { Fields, Values } from '../common/contracts/values.js';
 import { AutoCoderError } from '../common/errors.js';
 import { saveTask } from '../lib/saved-task/saved-task.js';
-import type { Link } from './context.js';
+import type { ClientContext } from './context.js';
 import { mergeOptions, parseRunOptions, type RunOptions } from './options.js';
 import type { AnyValues, FieldSpecs } from './types.js';
 import { decodeValues, encodeValues } from './values.js';
-import { Remote } from './workflow-run.js';
+import { WorkflowRun } from './workflow-run.js';
 
 export interface TaskOptions extends RunOptions {
   /** How often a run whose script fails is repeated. @default sandboxRetries */
@@ -30,7 +30,7 @@ export type RunArguments<A> =
 
 /** @internal */
 export interface TaskParts {
-  link: Link;
+  context: ClientContext;
   definition: TaskDefinition;
   options: SandboxOptions;
   /** The values of inputs that a run leaves out. */
@@ -64,13 +64,13 @@ export class Task<A = AnyValues, R = AnyValues> {
 
   /** Runs the script in the sandbox. It throws `AutoCoderError` when an input is refused or the script fails. */
   async run(...[given, controls = {}]: RunArguments<A>): Promise<R> {
-    const { link, definition, options, samples, outputSpecs } = this.#parts;
+    const { context, definition, options, samples, outputSpecs } = this.#parts;
     const { signal, onLog, onWarning = (message) => process.emitWarning(message, 'AutoCoder') } = controls;
-    const store = await link.store();
+    const store = await context.store();
     const inputs = { ...samples, ...(await encodeValues(store, 'Input', definition.inputs, given ?? {})) };
     // What only people read stays out of the run's history.
     const task = { ...definition, tests: '', userTests: undefined, evidence: [] };
-    const remote = await Remote.start<RunOutcome>(link, {
+    const remote = await WorkflowRun.start<RunOutcome>(context, {
       type: 'run',
       id: `run-${randomUUID().replaceAll('-', '').slice(0, 16)}`,
       input: { task, inputs, options },
@@ -87,8 +87,8 @@ export class Task<A = AnyValues, R = AnyValues> {
 
   /** Writes the task as a folder to read and commit. Neither samples nor secrets go into it. */
   async save(folder: string): Promise<void> {
-    const { link, definition, options } = this.#parts;
-    await saveTask(await link.store(), folder, definition, options);
+    const { context, definition, options } = this.#parts;
+    await saveTask(await context.store(), folder, definition, options);
   }
 
   /** @internal */

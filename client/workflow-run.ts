@@ -11,14 +11,14 @@ import {
 import type { Payload } from '@temporalio/common';
 import { AutoCoderError } from '../common/errors.js';
 import { unwrapFailure } from '../common/failures.js';
-import type { Link, Need } from './context.js';
+import type { ClientContext, WorkerRequirement } from './context.js';
 
 const CARE_EVERY_MS = 1000;
 const WORKER_PATIENCE_MS = 10_000;
 /** gRPC's CANCELLED, DEADLINE_EXCEEDED and UNAVAILABLE: the server is restarting, or out of reach for now. */
 const PASSING = [1, 4, 14];
 
-export interface Launch {
+export interface StartRequest {
   type: string;
   /** If a run with this id is open, the client attaches to it instead. */
   id: string;
@@ -31,18 +31,18 @@ export interface Launch {
   variables: string[];
 }
 
-export class Remote<T> {
+export class WorkflowRun<T> {
   readonly url: string;
 
   private constructor(
-    readonly link: Link,
-    private readonly need: Need,
+    readonly context: ClientContext,
+    private readonly need: WorkerRequirement,
     readonly runId: string,
     readonly type: string,
     /** Whether the run was already there. */
     readonly attached: boolean,
   ) {
-    this.url = link.urlOf(need.workflowId, runId);
+    this.url = context.urlOf(need.workflowId, runId);
   }
 
   get id(): string {
@@ -50,11 +50,11 @@ export class Remote<T> {
   }
 
   static async start<T>(
-    link: Link,
-    { type, id, input, name, summary, details, variables }: Launch,
-  ): Promise<Remote<T>> {
-    const need = { workflowId: id, taskQueue: await link.taskQueue(), variables, replace: true };
-    const [client] = await Promise.all([link.client(), link.serve(need)]);
+    context: ClientContext,
+    { type, id, input, name, summary, details, variables }: StartRequest,
+  ): Promise<WorkflowRun<T>> {
+    const need = { workflowId: id, taskQueue: await context.taskQueue(), variables, replace: true };
+    const [client] = await Promise.all([context.client(), context.serve(need)]);
     try {
       const { firstExecutionRunId } = await client.workflow.start(type, {
         workflowId: id,
@@ -64,19 +64,19 @@ export class Remote<T> {
         staticSummary: summary.replace(/\s+/g, ' ').slice(0, 120),
         staticDetails: details?.slice(0, 4000),
       });
-      return new Remote<T>(link, { ...need, replace: false }, firstExecutionRunId, type, false);
+      return new WorkflowRun<T>(context, { ...need, replace: false }, firstExecutionRunId, type, false);
     } catch (error) {
       if (!(error instanceof WorkflowExecutionAlreadyStartedError)) throw error;
-      const open = await Remote.attach<T>(link, id);
-      await link.serve({ ...open.need, replace: true });
+      const open = await WorkflowRun.attach<T>(context, id);
+      await context.serve({ ...open.need, replace: true });
       return open;
     }
   }
 
   /** `id` is a workflow id, for its latest run, or `<workflow id>@<run id>`. */
-  static async attach<T>(link: Link, id: string): Promise<Remote<T>> {
+  static async attach<T>(context: ClientContext, id: string): Promise<WorkflowRun<T>> {
     const [, workflowId = id, runId] = /^(.+)@([0-9a-f-]{36})$/.exec(id) ?? [];
-    const handle = (await link.client()).workflow.getHandle(workflowId, runId);
+    const handle = (await context.client()).workflow.getHandle(workflowId, runId);
     const found = await handle.describe().catch((error: unknown) => {
       if (!(error instanceof WorkflowNotFoundError)) throw error;
       throw new AutoCoderError(
@@ -85,8 +85,8 @@ export class Remote<T> {
       );
     });
     const variables = Array.isArray(found.memo?.variables) ? found.memo.variables.map(String) : [];
-    return new Remote<T>(
-      link,
+    return new WorkflowRun<T>(
+      context,
       { workflowId, taskQueue: found.taskQueue, variables, replace: false },
       found.runId,
       found.type,
@@ -95,7 +95,7 @@ export class Remote<T> {
   }
 
   async handle(): Promise<WorkflowHandle> {
-    return (await this.link.client()).workflow.getHandle(this.id, this.runId);
+    return (await this.context.client()).workflow.getHandle(this.id, this.runId);
   }
 
   /** Waits for the run. Meanwhile it brings back an embedded server or worker that has died. `cancel` cancels the run. */
@@ -115,7 +115,7 @@ export class Remote<T> {
 
   /** What the run was started with. */
   async input(): Promise<unknown> {
-    const { workflowService, options } = await this.link.client();
+    const { workflowService, options } = await this.context.client();
     const execution = { workflowId: this.id, runId: this.runId };
     const { history } = await workflowService.getWorkflowExecutionHistory({
       namespace: options.namespace,
@@ -129,13 +129,13 @@ export class Remote<T> {
 
   /** A query needs a worker, so it may have to wait for one. */
   async query<Q>(name: string, patienceMs = 30_000): Promise<Q> {
-    await this.link.serve(this.need);
-    const [client, handle] = await Promise.all([this.link.client(), this.handle()]);
+    await this.context.serve(this.need);
+    const [client, handle] = await Promise.all([this.context.client(), this.handle()]);
     return client.withDeadline(Date.now() + patienceMs, () => handle.query<Q>(name));
   }
 
   async update(name: string, argument: unknown): Promise<void> {
-    await this.link.serve(this.need);
+    await this.context.serve(this.need);
     await (await this.handle()).executeUpdate(name, { args: [argument] }).catch((error: unknown) => {
       throw error instanceof WorkflowNotFoundError
         ? new AutoCoderError('bad_input', `The run ${this.id} has ended.`)
@@ -146,7 +146,7 @@ export class Remote<T> {
   /** Returns once the run has closed and its processes are gone. */
   async cancel(): Promise<void> {
     // Without a run id, this reaches a workflow that has continued as new.
-    const handle = (await this.link.client()).workflow.getHandle(this.id, undefined, {
+    const handle = (await this.context.client()).workflow.getHandle(this.id, undefined, {
       firstExecutionRunId: this.runId,
     });
     await handle.cancel().catch((error: unknown) => {
@@ -157,7 +157,7 @@ export class Remote<T> {
 
   private async outcome(signal: AbortSignal): Promise<T> {
     for (;;) {
-      const client = await this.link.client();
+      const client = await this.context.client();
       try {
         return await client.withAbortSignal(signal, () => client.workflow.getHandle(this.id, this.runId).result());
       } catch (error) {
@@ -174,7 +174,7 @@ export class Remote<T> {
     for (let waited = CARE_EVERY_MS; ; waited += CARE_EVERY_MS) {
       await sleep(CARE_EVERY_MS, undefined, { signal });
       try {
-        await this.link.serve(this.need);
+        await this.context.serve(this.need);
         if (waited === WORKER_PATIENCE_MS) await this.warnIfUnserved();
         failures = 0;
       } catch (error) {
@@ -184,11 +184,11 @@ export class Remote<T> {
   }
 
   private async warnIfUnserved(): Promise<void> {
-    const { workflowService, options } = await this.link.client();
+    const { workflowService, options } = await this.context.client();
     const name = this.need.taskQueue;
     const { pollers } = await workflowService.describeTaskQueue({ namespace: options.namespace, taskQueue: { name } });
     if (pollers.length > 0) return;
-    const command = this.link.isEmbedded ? 'autocoder dev' : 'autocoder worker';
+    const command = this.context.isEmbedded ? 'autocoder dev' : 'autocoder worker';
     process.emitWarning(
       `No worker serves the task queue "${name}", so ${this.id} waits. Start one with \`${command}\`.`,
       'AutoCoder',

@@ -4,7 +4,7 @@ import type { Usage } from '../common/contracts/outcome.js';
 import { addUsage, NO_USAGE, type TokenUsage } from '../common/contracts/usage.js';
 
 /** Ends the work inside `Ledger.within`, for a reason that the user reads. */
-export class Stop extends Error {}
+export class StopError extends Error {}
 
 /** Counts what a run spends, and holds it to its budget. */
 export class Ledger {
@@ -39,7 +39,7 @@ export class Ledger {
       await scope.run(work);
       return undefined;
     } catch (error) {
-      if (error instanceof Stop) return error.message;
+      if (error instanceof StopError) return error.message;
       if (isCancellation(error) && !outer.consideredCancelled) {
         return `The budget of ${time} seconds ran out. Raise budget.time to go further.`;
       }
@@ -57,7 +57,7 @@ export class Ledger {
     if (tokens !== undefined) {
       left.push(tokens - spent.totalTokens);
       if (spent.totalTokens >= tokens) {
-        throw new Stop(
+        throw new StopError(
           `The budget of ${tokens} tokens ran out (${spent.totalTokens} used). Raise budget.tokens to go further.`,
         );
       }
@@ -65,7 +65,7 @@ export class Ledger {
     if (dollars !== undefined && prices) {
       const used = spent.dollars ?? 0;
       if (used >= dollars) {
-        throw new Stop(
+        throw new StopError(
           `The budget of $${dollars} ran out ($${used.toFixed(4)} used). Raise budget.dollars to go further.`,
         );
       }

@@ -1,11 +1,11 @@
 import type { Ref } from '../../common/contracts/values.js';
 import { readJson } from '../../lib/store/store.js';
 import type { Dependencies } from '../dependencies.js';
-import { type Job, loadJob } from '../loop/task-spec.js';
+import { loadSpec, type TaskSpec } from '../loop/task-spec.js';
 import { type Brief, type Goal, putJson, type Session } from './session.js';
 import { type Files, type Needs, needsOf, PACKAGES, SOLUTION } from './workspace.js';
 
-function givenFiles({ request }: Job, goal: Goal): Files {
+function givenFiles({ request }: TaskSpec, goal: Goal): Files {
   const { refines, tests, options } = request;
   const source = goal.kind === 'repair' ? goal.situation.source : !goal.earlier && refines?.source;
   return {
@@ -21,7 +21,7 @@ export async function agentStart(
   { workspace, ...brief }: Brief & { workspace?: Ref },
 ): Promise<{ session: Session; needs: Needs }> {
   const before = workspace ? await readJson<Files>(store, workspace) : {};
-  const given = givenFiles(await loadJob(store, brief.assignment.job), brief.goal);
+  const given = givenFiles(await loadSpec(store, brief.assignment.job), brief.goal);
   const kept = Object.entries(before).filter(([path]) => !Object.hasOwn(given, path.split('/')[0] ?? ''));
   const files = { ...(!workspace && { [PACKAGES]: '' }), ...given, ...Object.fromEntries(kept) };
   return {

@@ -1,6 +1,6 @@
 import { clip } from '../../common/text.js';
 import type { Dependencies } from '../dependencies.js';
-import { bash, type Equipment } from './bash.js';
+import { bash, type CommandEnvironment } from './bash.js';
 import { type Effect, edit, read, write } from './file-tools.js';
 import { type OpenSession, openSession, putJson, type Session } from './session.js';
 import { type Reading, readCall } from './tools.js';
@@ -23,7 +23,7 @@ async function carryOut(
   dependencies: Dependencies,
   opened: OpenSession,
   use: Reading['use'],
-  equipment: Equipment,
+  equipment: CommandEnvironment,
 ): Promise<Effect> {
   try {
     if ('refusal' in use) throw new ToolError(use.refusal);
@@ -39,7 +39,7 @@ async function carryOut(
 /** Carries out one call of the last turn. It starts from stored values, so it is safe to repeat. */
 export async function agentTool(
   dependencies: Dependencies,
-  { session, index, equipment = {} }: { session: Session; index: number; equipment?: Equipment },
+  { session, index, equipment = {} }: { session: Session; index: number; equipment?: CommandEnvironment },
 ): Promise<ToolOutcome> {
   const { settings, store } = dependencies;
   const opened = await openSession(store, session);

@@ -5,7 +5,7 @@ import { clip } from '../../common/text.js';
 import { replyLimit, withoutReasoning } from '../../lib/model/ask.js';
 import type { ModelReply } from '../../lib/model/model.js';
 import type { Dependencies } from '../dependencies.js';
-import { consult, type Question } from '../loop/ask-model.js';
+import { askModel, type Question } from '../loop/ask-model.js';
 import { errorWords } from '../prompts/situation.js';
 import { objectionTo } from './agent-hand-in.js';
 import { agentPrompt } from './prompt.js';
@@ -31,7 +31,7 @@ async function ask(
   opened: OpenSession,
   maxTokens: number | undefined,
 ): Promise<{ reply: ModelReply; shown: Transcript; usage: TokenUsage }> {
-  const { goal, job, transcript } = opened;
+  const { goal, spec, transcript } = opened;
   const failing = goal.kind === 'repair' ? goal.situation : goal.earlier;
   let shown = transcript;
   const question: Question = {
@@ -43,7 +43,7 @@ async function ask(
       return agentPrompt(opened, shown.earlier, share);
     },
   };
-  const answer = await consult<ModelReply>(dependencies, job, question, async (model, { step, ...asked }, signal) => {
+  const answer = await askModel<ModelReply>(dependencies, spec, question, async (model, { step, ...asked }, signal) => {
     const messages = [...asked.messages, ...messagesOf(shown)];
     const limit = replyLimit(messages, maxTokens ?? Number.POSITIVE_INFINITY);
     const reply = await model.complete({ step, messages, tools: TOOLS, ...limit }, signal);

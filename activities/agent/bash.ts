@@ -12,15 +12,15 @@ import { isWorkspacePath, PACKAGES, ToolError } from './workspace.js';
 const SECRET_STAND_IN = 'stand-in-for-a-secret';
 
 /** The environment for a command, or why it could not be built. */
-export interface Equipment {
+export interface CommandEnvironment {
   environment?: Environment;
   problem?: string;
 }
 
 /** The inputs that commands can read. With `privacy`, a sample that has no stand-in is left out. */
-function visibleInputs({ assignment, job }: OpenSession): Values {
-  const samples = Object.entries(job.samples).flatMap(([name, { canonical, standIn }]) => {
-    const shown = job.request.options.privacy ? standIn : canonical;
+function visibleInputs({ assignment, spec }: OpenSession): Values {
+  const samples = Object.entries(spec.samples).flatMap(([name, { canonical, standIn }]) => {
+    const shown = spec.request.options.privacy ? standIn : canonical;
     return shown ? [[name, shown]] : [];
   });
   return { ...assignment.trial, ...Object.fromEntries(samples) };
@@ -30,7 +30,7 @@ export async function bash(
   dependencies: Dependencies,
   session: OpenSession,
   command: string,
-  { environment, problem }: Equipment,
+  { environment, problem }: CommandEnvironment,
 ): Promise<Effect> {
   if (!environment) {
     throw new ToolError(
@@ -39,13 +39,13 @@ export async function bash(
     );
   }
 
-  const { job, files } = session;
-  const { envVars, secrets } = job.request.options;
+  const { spec, files } = session;
+  const { envVars, secrets } = spec.request.options;
   const standIns = Object.fromEntries(secrets.map((name) => [name, SECRET_STAND_IN]));
-  const options = { ...job.request.options, envVars: { ...envVars, ...standIns }, secrets: [] };
+  const options = { ...spec.request.options, envVars: { ...envVars, ...standIns }, secrets: [] };
   const { result } = await runSteps(
     dependencies,
-    { environment, options, signature: job.signature, files, preload: [] },
+    { environment, options, signature: spec.signature, files, preload: [] },
     { result: { kind: 'command', argv: ['bash', '-c', command], inputs: visibleInputs(session), keepFiles: true } },
   );
 

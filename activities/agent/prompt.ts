@@ -6,15 +6,15 @@ import { describeDeadEnd, describeSituation } from '../prompts/situation.js';
 import type { OpenSession } from './session.js';
 import { FOLDER, PACKAGES, SOLUTION, SYSTEM_PACKAGES } from './workspace.js';
 
-function surroundings({ job, assignment }: OpenSession): string {
-  const { options, tests } = job.request;
+function surroundings({ spec, assignment }: OpenSession): string {
+  const { options, tests } = spec.request;
   const scalars = Object.entries(assignment.trial).filter(([, value]) => typeof value !== 'object');
   return bullets([
     `The workspace is ${FOLDER}. Only its text files outlast a command: variables, processes and /var/outputs do not.`,
     `Only ${SOLUTION} is delivered, so it imports no other file. Put your own tests in test_own.py, and run them with \`pytest -q\`.`,
     `What the files import is installed. List any other PyPI requirement in ${PACKAGES}, and Debian packages in ` +
       `${SYSTEM_PACKAGES}, one a line. Installers and downloaders are refused.`,
-    Object.keys(job.samples).length > 0 &&
+    Object.keys(spec.samples).length > 0 &&
       `\`ls /var/inputs\` shows ${options.privacy ? 'made-up stand-ins for the private samples' : 'the samples'}, each named after its input.`,
     scalars.length > 0 && `Values to try: ${clip(JSON.stringify(Object.fromEntries(scalars)), 1000)}`,
     Boolean(tests) && !options.privacy && "test_user.py is a copy of the user's tests.",
@@ -22,7 +22,7 @@ function surroundings({ job, assignment }: OpenSession): string {
   ]);
 }
 
-function step({ goal, job, assignment: { plan } }: OpenSession, share: number): string {
+function step({ goal, spec, assignment: { plan } }: OpenSession, share: number): string {
   if (goal.kind === 'repair') {
     const { situation, diagnosis, reflection } = goal;
     return compose(
@@ -34,7 +34,7 @@ function step({ goal, job, assignment: { plan } }: OpenSession, share: number): 
         (situation.tests && ' test_solution.py is a copy of the tests that judge it: changing the copy has no effect.'),
     );
   }
-  const before = goal.earlier ? undefined : job.request.refines?.source;
+  const before = goal.earlier ? undefined : spec.request.refines?.source;
   return compose(
     section('Plan', compose(plan.description, plan.approach)),
     section(`${SOLUTION} before the change`, before && fence(before, 'python')),
@@ -49,7 +49,7 @@ export function agentPrompt(session: OpenSession, earlier: string[], share: numb
   return compose(
     interfaceOf(session.assignment.plan),
     section('Your workspace', surroundings(session)),
-    section('Fixtures', hasInterface(session.job) && FIXTURE_GUIDE),
+    section('Fixtures', hasInterface(session.spec) && FIXTURE_GUIDE),
     step(session, share),
     bullets([
       'Compute every output from the inputs. Never copy rows, answers or file names from the sample or the examples.',

@@ -3,7 +3,7 @@ import type { Diagnosis } from '../../common/contracts/check.js';
 import type { Ref } from '../../common/contracts/values.js';
 import { readJson, type Store } from '../../lib/store/store.js';
 import type { Assignment, Situation } from '../loop/assignment.js';
-import { type Job, loadJob } from '../loop/task-spec.js';
+import { loadSpec, type TaskSpec } from '../loop/task-spec.js';
 import type { Transcript } from './transcript.js';
 import type { Files } from './workspace.js';
 
@@ -24,7 +24,7 @@ export interface Brief {
 }
 
 export interface OpenSession extends Brief {
-  job: Job;
+  spec: TaskSpec;
   files: Files;
   transcript: Transcript;
 }
@@ -39,5 +39,5 @@ export async function openSession(store: Store, session: Session): Promise<OpenS
     readJson<Files>(store, session.workspace),
     readJson<Transcript>(store, session.transcript),
   ]);
-  return { ...brief, files, transcript, job: await loadJob(store, brief.assignment.job) };
+  return { ...brief, files, transcript, spec: await loadSpec(store, brief.assignment.job) };
 }

@@ -4,7 +4,7 @@ import type { BatchRequest } from '../../common/contracts/batch.js';
 import type { TaskDefinition } from '../../common/contracts/task.js';
 import type { Fields, Ref, Values } from '../../common/contracts/values.js';
 import type { Entry } from '../../lib/batch-folder/sources.js';
-import { type Guard, openPlace, type Place } from '../../lib/batch-folder/storage.js';
+import { type BatchStorage, type Guard, openStorage } from '../../lib/batch-folder/storage.js';
 import { isS3Address } from '../../lib/store/s3-address.js';
 import { readJson, type Store } from '../../lib/store/store.js';
 import type { Dependencies } from '../dependencies.js';
@@ -18,7 +18,7 @@ export interface Runnable {
   inputs: Values;
 }
 
-export interface BatchJob {
+export interface BatchSpec {
   /** Without its sources, and with its fixed files in the store. */
   request: BatchRequest;
   /** Sorts after every earlier run into the same folder. */
@@ -55,14 +55,17 @@ export function guardOf({ policy }: Dependencies, access: 'read' | 'write'): Gua
   };
 }
 
-export function placeOf(dependencies: Dependencies, request: BatchRequest): Promise<Place> {
+export function storageOf(dependencies: Dependencies, request: BatchRequest): Promise<BatchStorage> {
   dependencies.policy.checkOptions(request.options);
-  return openPlace(dependencies, request, guardOf(dependencies, 'write'));
+  return openStorage(dependencies, request, guardOf(dependencies, 'write'));
 }
 
-export async function openJob(dependencies: Dependencies, ref: Ref): Promise<{ job: BatchJob; place: Place }> {
-  const job = await readJson<BatchJob>(dependencies.store, ref);
-  return { job, place: await placeOf(dependencies, job.request) };
+export async function openBatch(
+  dependencies: Dependencies,
+  ref: Ref,
+): Promise<{ spec: BatchSpec; storage: BatchStorage }> {
+  const spec = await readJson<BatchSpec>(dependencies.store, ref);
+  return { spec, storage: await storageOf(dependencies, spec.request) };
 }
 
 export async function putPages(store: Store, entries: Listed[]): Promise<Page[]> {

@@ -6,7 +6,7 @@ import { hashOf } from '../../common/hash.js';
 import type { Row, Shape } from '../../lib/batch-folder/layout.js';
 import { type Input, readInput, type Source, shapeOf, type Table } from '../../lib/tables/index.js';
 import { cancellation } from '../runtime.js';
-import type { BatchJob, Runnable } from './batch-spec.js';
+import type { BatchSpec, Runnable } from './batch-spec.js';
 
 /** The columns of every file that is handed over byte for byte. */
 const RAW = 'raw';
@@ -48,15 +48,15 @@ function drifted(error: string, name: string, shape?: Shape): Intake {
 }
 
 /** How to read a file that no version fits: as the task's sample was, in all that does not depend on its layout. */
-export function readOptionsOf({ request: { each, task, request, read } }: BatchJob): ReadOptions {
+export function readOptionsOf({ request: { each, task, request, read } }: BatchSpec): ReadOptions {
   const { decimal: _, dateOrder: __, sheet: ___, ...lasting } = task?.contracts[each]?.read ?? {};
   return { ...lasting, ...(task ?? request)?.inputs[each]?.read, ...read };
 }
 
-export async function intake(job: BatchJob, file: string, path: string, scratch: string): Promise<Intake> {
-  const { each, task } = job.request;
+export async function intake(spec: BatchSpec, file: string, path: string, scratch: string): Promise<Intake> {
+  const { each, task } = spec.request;
   const name = basename(file);
-  const options = readOptionsOf(job);
+  const options = readOptionsOf(spec);
   const source: Source = { path, name, read: options, input: each };
   const read = (contract?: TableContract, problems?: string[]): Promise<Input> =>
     readInput(source, { scratch, contract, signal: cancellation() }, problems);
@@ -67,7 +67,7 @@ export async function intake(job: BatchJob, file: string, path: string, scratch:
     drift ??= input.drift;
     return input.drift ? undefined : { version, input };
   };
-  const [given, ...later] = task ? job.versions : [undefined, ...job.versions];
+  const [given, ...later] = task ? spec.versions : [undefined, ...spec.versions];
   const fitted = given && (await tryVersion(given));
   if (fitted) return fitted;
 

@@ -9,11 +9,11 @@ import type { Shape } from '../../lib/batch-folder/layout.js';
 import { currentRows, listParts, paired } from '../../lib/batch-folder/rows.js';
 import { withScratch } from '../../lib/sandbox/scratch.js';
 import type { Dependencies } from '../dependencies.js';
-import { type BatchJob, type Listed, openJob, type Page, putPages, readPages } from './batch-spec.js';
+import { type BatchSpec, type Listed, openBatch, type Page, putPages, readPages } from './batch-spec.js';
 import { columnsOf, readOptionsOf } from './intake.js';
 import { snapshot } from './snapshot.js';
 
-type Misfit = { entry: Listed; shape: Shape };
+type DriftedFile = { entry: Listed; shape: Shape };
 
 export interface NextShape {
   shape: Pick<Shape, 'columns' | 'kinds'>;
@@ -31,25 +31,25 @@ export type Tried = NextShape['shape'] & {
 };
 
 /** Largest first. */
-function groups(misfits: Misfit[], key: keyof NextShape['shape']): Misfit[][] {
-  const found = new Map<string, Misfit[]>();
-  for (const misfit of misfits) {
-    const group = found.get(misfit.shape[key]) ?? [];
-    found.set(misfit.shape[key], group);
-    group.push(misfit);
+function groups(driftedFiles: DriftedFile[], key: keyof NextShape['shape']): DriftedFile[][] {
+  const found = new Map<string, DriftedFile[]>();
+  for (const drifted of driftedFiles) {
+    const group = found.get(drifted.shape[key]) ?? [];
+    found.set(drifted.shape[key], group);
+    group.push(drifted);
   }
   return [...found.values()].sort((a, b) => b.length - a.length);
 }
 
 /** The best files of the commonest kind come first, so that one odd file does not set the contract for the rest. */
-function samplesOf(misfits: Misfit[]): Misfit[] {
-  const sound = misfits.filter(({ shape }) => shape.merit >= 0);
-  const [commonest = misfits] = groups(sound, 'kinds');
+function samplesOf(driftedFiles: DriftedFile[]): DriftedFile[] {
+  const sound = driftedFiles.filter(({ shape }) => shape.merit >= 0);
+  const [commonest = driftedFiles] = groups(sound, 'kinds');
   return commonest.toSorted((a, b) => b.shape.merit - a.shape.merit);
 }
 
 /** Whether a generation could help a file of this shape. */
-export function isWanted({ request, versions }: BatchJob, tried: Tried[], { columns, kinds }: Shape): boolean {
+export function isWanted({ request, versions }: BatchSpec, tried: Tried[], { columns, kinds }: Shape): boolean {
   if (tried.some((done) => done.columns === columns && (done.error !== undefined || done.kinds === kinds)))
     return false;
   if (request.onDrift === 'regenerate') return true;
@@ -58,7 +58,7 @@ export function isWanted({ request, versions }: BatchJob, tried: Tried[], { colu
 
 /** The request of the task or the prompt, with this file as its sample and the fixed inputs as they are. */
 function requestFor(
-  { request: { task, request, each, inputs: fixed, options } }: BatchJob,
+  { request: { task, request, each, inputs: fixed, options } }: BatchSpec,
   sample: FileValue,
 ): Request {
   const samples: Record<string, unknown> = { ...fixed, [each]: sample };
@@ -78,26 +78,26 @@ export async function nextShape(
   { job: ref, todo, tried }: { job: Ref; todo: Page[]; tried: Tried[] },
 ): Promise<NextShape | undefined> {
   const { store, settings } = dependencies;
-  const { job, place } = await openJob(dependencies, ref);
-  const misfits: Misfit[] = [];
-  for await (const [entry, row] of paired(await readPages(store, todo), currentRows(place, await listParts(place))))
-    if (entry && row?.run === job.run && row.shape && isWanted(job, tried, row.shape))
-      misfits.push({ entry, shape: row.shape });
+  const { spec, storage } = await openBatch(dependencies, ref);
+  const driftedFiles: DriftedFile[] = [];
+  for await (const [entry, row] of paired(await readPages(store, todo), currentRows(storage, await listParts(storage))))
+    if (entry && row?.run === spec.run && row.shape && isWanted(spec, tried, row.shape))
+      driftedFiles.push({ entry, shape: row.shape });
 
-  for (const group of groups(misfits, 'columns')) {
+  for (const group of groups(driftedFiles, 'columns')) {
     for (const { entry, shape } of samplesOf(group)) {
       const blob = await withScratch(settings, async (scratch) =>
-        store.putFile((await snapshot(dependencies, job.request.cwd, entry, join(scratch, 'sample'))).path),
+        store.putFile((await snapshot(dependencies, spec.request.cwd, entry, join(scratch, 'sample'))).path),
       ).catch((error: unknown) => {
         // A file that has gone since it was read gives way to the next.
         if (!(error instanceof AutoCoderError && error.code === 'bad_input')) throw error;
       });
       if (!blob) continue;
-      const entries = group.map((misfit) => misfit.entry);
+      const entries = group.map((drifted) => drifted.entry);
       return {
         shape: { columns: shape.columns, kinds: shape.kinds },
         sample: entry.file,
-        request: requestFor(job, { name: basename(entry.file), blob, read: readOptionsOf(job) }),
+        request: requestFor(spec, { name: basename(entry.file), blob, read: readOptionsOf(spec) }),
         pages: await putPages(store, entries),
       };
     }

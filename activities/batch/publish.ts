@@ -10,7 +10,7 @@ import { readManifest } from '../../lib/batch-folder/manifest.js';
 import { currentRows, listParts, paired } from '../../lib/batch-folder/rows.js';
 import { withScratch } from '../../lib/sandbox/scratch.js';
 import type { Dependencies } from '../dependencies.js';
-import { type BatchJob, openJob, type Page, readPages } from './batch-spec.js';
+import { type BatchSpec, openBatch, type Page, readPages } from './batch-spec.js';
 import { isWanted, type Tried } from './next-shape.js';
 import { renderReport } from './report/report.js';
 import { Tally } from './report/tally.js';
@@ -18,7 +18,7 @@ import { csvHeader, csvLine, resultOf } from './results.js';
 
 const CAUSES_SUMMED_UP = 10;
 
-export interface Ending {
+export interface PublishInput {
   job: Ref;
   listing: Page[];
   tried: Tried[];
@@ -45,40 +45,40 @@ class Spool {
 }
 
 /** A misfit's last row, which says why no new version came to its aid. Undefined if one still might have. */
-function concluded(job: BatchJob, { tried, stopped }: Ending, { shape, ...row }: Row): Row | undefined {
-  if (!shape || row.run !== job.run) return row;
-  const { task, maxGenerations } = job.request;
+function concluded(spec: BatchSpec, { tried, stopped }: PublishInput, { shape, ...row }: Row): Row | undefined {
+  if (!shape || row.run !== spec.run) return row;
+  const { task, maxGenerations } = spec.request;
   const failure = tried.find(({ columns, error }) => columns === shape.columns && error !== undefined);
   if (failure) {
     const cause = `${row.cause} Generating ${task ? 'a new version' : 'one'} failed.`;
     const error = `${cause} ${clip(failure.error ?? '', 2000)}`;
     return { ...row, status: task ? 'drifted' : 'failed', cause, error, postponed: failure.interrupted };
   }
-  if (!isWanted(job, tried, shape)) return row;
+  if (!isWanted(spec, tried, shape)) return row;
   if (stopped) return undefined;
   const capped = ` The cap of ${count(maxGenerations, 'generation')} was reached: raise --max-generations (SDK: maxGenerations).`;
   if (tried.length < maxGenerations) return row;
   return { ...row, error: row.error + capped, cause: row.cause + capped, postponed: true };
 }
 
-export async function publish(dependencies: Dependencies, ending: Ending): Promise<BatchSummary> {
-  const { job, place } = await openJob(dependencies, ending.job);
-  const { out, schedule } = job.request;
-  const { versions } = await readManifest(place, out);
+export async function publish(dependencies: Dependencies, ending: PublishInput): Promise<BatchSummary> {
+  const { spec, storage } = await openBatch(dependencies, ending.job);
+  const { out, schedule } = spec.request;
+  const { versions } = await readManifest(storage, out);
   const fieldsOf = new Map(versions.map(({ name, task }) => [name, task.outputs]));
   const files = await readPages(dependencies.store, ending.listing);
-  const parts = await listParts(place);
-  const tally = new Tally(job.outputs);
+  const parts = await listParts(storage);
+  const tally = new Tally(spec.outputs);
   const run = { processed: 0, waiting: 0 };
   let leftOut = 0;
 
   await withScratch(dependencies.settings, async (scratch) => {
     const spool = (name: string): Spool => new Spool(join(scratch, name));
     const spools = { rows: spool('rows'), jsonl: spool('jsonl'), csv: spool('csv') };
-    await spools.csv.add(csvHeader(job.outputs));
-    for await (const [entry, found] of paired(files, currentRows(place, parts))) {
-      const row = found && concluded(job, ending, found);
-      const fresh = row?.run === job.run;
+    await spools.csv.add(csvHeader(spec.outputs));
+    for await (const [entry, found] of paired(files, currentRows(storage, parts))) {
+      const row = found && concluded(spec, ending, found);
+      const fresh = row?.run === spec.run;
       if (fresh) run.processed++;
       else if (entry?.todo) run.waiting++;
       if (!row) continue;
@@ -89,14 +89,14 @@ export async function publish(dependencies: Dependencies, ending: Ending): Promi
         if (!entry) leftOut++;
         continue;
       }
-      const result = resultOf(row, fieldsOf.get(row.version ?? '') ?? job.outputs);
+      const result = resultOf(row, fieldsOf.get(row.version ?? '') ?? spec.outputs);
       tally.add(result, row.cause);
       await spools.jsonl.add(`${JSON.stringify(result)}\n`);
-      await spools.csv.add(csvLine(result, job.outputs));
+      await spools.csv.add(csvLine(result, spec.outputs));
     }
     for (const name of ['rows', 'jsonl', 'csv'] as const) {
       await spools[name].flush();
-      await place.write(LAYOUT[name], createReadStream(spools[name].path));
+      await storage.write(LAYOUT[name], createReadStream(spools[name].path));
     }
   });
 
@@ -111,11 +111,11 @@ export async function publish(dependencies: Dependencies, ending: Ending): Promi
       .slice(0, CAUSES_SUMMED_UP)
       .map(({ examples, ...cause }) => ({ ...cause, example: examples[0]?.file ?? '' })),
     generations: ending.generations,
-    notes: [...job.notes, ...(leftOut > 0 ? [others] : [])],
+    notes: [...spec.notes, ...(leftOut > 0 ? [others] : [])],
     out,
   };
-  await place.write(LAYOUT.report, renderReport({ job, summary, tally, versions, stopped: ending.stopped }));
+  await storage.write(LAYOUT.report, renderReport({ spec, summary, tally, versions, stopped: ending.stopped }));
   // Oldest first, so that what an interruption leaves behind never hides a later row.
-  for (const part of parts) await place.remove(part);
+  for (const part of parts) await storage.remove(part);
   return summary;
 }

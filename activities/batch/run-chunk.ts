@@ -7,15 +7,15 @@ import { AutoCoderError, messageOf } from '../../common/errors.js';
 import { mapLimited } from '../../common/map-limited.js';
 import { outputFiles, outputFolder, type Row } from '../../lib/batch-folder/layout.js';
 import { partPath } from '../../lib/batch-folder/rows.js';
-import type { Place } from '../../lib/batch-folder/storage.js';
+import type { BatchStorage } from '../../lib/batch-folder/storage.js';
 import { describeFailure } from '../../lib/sandbox/describe-failure.js';
 import { execute } from '../../lib/sandbox/execute.js';
 import { withScratch } from '../../lib/sandbox/scratch.js';
 import { isS3Address } from '../../lib/store/s3-address.js';
 import type { Dependencies } from '../dependencies.js';
 import { timeSandbox } from '../metrics.js';
-import { cancellation, openSite } from '../runtime.js';
-import { type BatchJob, type Listed, openJob, type Page, type Runnable, readPages } from './batch-spec.js';
+import { cancellation, openSandbox } from '../runtime.js';
+import { type BatchSpec, type Listed, openBatch, type Page, type Runnable, readPages } from './batch-spec.js';
 import { causeOf, intake } from './intake.js';
 import { snapshot } from './snapshot.js';
 
@@ -56,18 +56,18 @@ function fail(row: Row, error: string, cause = causeOf(error, basename(row.file)
 /** Undefined for a file that a schedule leaves for its next run. */
 async function prepare(
   dependencies: Dependencies,
-  job: BatchJob,
+  spec: BatchSpec,
   entry: Listed,
   scratch: string,
   index: number,
 ): Promise<Item | undefined> {
-  const { cwd, each, schedule } = job.request;
-  const row: Row = { file: entry.file, status: 'ok', run: job.run, job: job.key, stamp: entry.stamp };
+  const { cwd, each, schedule } = spec.request;
+  const row: Row = { file: entry.file, status: 'ok', run: spec.run, job: spec.key, stamp: entry.stamp };
   try {
     const copy = await snapshot(dependencies, cwd, entry, join(scratch, String(index)));
     if (copy.moving && schedule) return undefined;
     row.content = copy.content;
-    const taken = await intake(job, entry.file, copy.path, scratch).catch((error: unknown) => {
+    const taken = await intake(spec, entry.file, copy.path, scratch).catch((error: unknown) => {
       // Whatever a file does to the reader is that file's failure, unless the machine is at fault.
       if (error instanceof AutoCoderError || (error instanceof Error && 'syscall' in error)) throw error;
       throw new AutoCoderError('bad_input', `It could not be read: ${messageOf(error)}`);
@@ -96,7 +96,7 @@ function causeOfRun({ limit, crash }: StepResult, error: string): string {
 /** Runs the files of one version, and fills in their rows. Gives the results of the first try, and its seconds. */
 async function runVersion(
   dependencies: Dependencies,
-  { request: { options } }: BatchJob,
+  { request: { options } }: BatchSpec,
   { name, task }: Runnable,
   items: Item[],
 ): Promise<{ results: StepResult[]; seconds: number }> {
@@ -104,7 +104,7 @@ async function runVersion(
   let first: { results: StepResult[]; seconds: number } | undefined;
   let open = items;
   for (let retry = 0; open.length > 0 && retry <= options.sandboxRetries; retry++) {
-    const { at, work } = await openSite(dependencies, options, `${name}-${retry}`);
+    const { at, work } = await openSandbox(dependencies, options, `${name}-${retry}`);
     const steps = open.flatMap(({ run }) => run?.step ?? []);
     const execution = { environment, options, signature: task, files: { 'solution.py': source }, preload, steps };
     const start = performance.now();
@@ -121,40 +121,45 @@ async function runVersion(
   return first ?? { results: [], seconds: 0 };
 }
 
-async function keepOutputs({ store }: Dependencies, place: Place, job: BatchJob, { entry, row }: Item): Promise<void> {
-  if (entry.redo) await place.removeFolder(outputFolder(row.file));
+async function keepOutputs(
+  { store }: Dependencies,
+  storage: BatchStorage,
+  spec: BatchSpec,
+  { entry, row }: Item,
+): Promise<void> {
+  if (entry.redo) await storage.removeFolder(outputFolder(row.file));
   try {
-    for (const [path, blob] of outputFiles(row, job.outputs)) await place.write(path, await store.read(blob));
+    for (const [path, blob] of outputFiles(row, spec.outputs)) await storage.write(path, await store.read(blob));
   } catch (error) {
     if (!isBadInput(error)) throw error;
     fail(row, messageOf(error), 'Its outputs could not be written.');
-    await place.removeFolder(outputFolder(row.file));
+    await storage.removeFolder(outputFolder(row.file));
   }
 }
 
 /** A second attempt writes the same part again, so no file is counted twice. */
 export async function runChunk(dependencies: Dependencies, chunk: Chunk): Promise<ChunkReport> {
   const start = performance.now();
-  const { job, place } = await openJob(dependencies, chunk.job);
+  const { spec, storage } = await openBatch(dependencies, chunk.job);
   const entries = (await readPages(dependencies.store, chunk.pages)).slice(chunk.skip, chunk.skip + chunk.files);
   let startup = 0;
   let stalled = 0;
   const items = await withScratch(dependencies.settings, async (scratch) => {
     const lanes = entries.some(({ file, blob }) => blob || isS3Address(file)) ? TRANSFERS_AT_ONCE : 1;
-    const prepared = await mapLimited(entries, lanes, (entry, at) => prepare(dependencies, job, entry, scratch, at));
+    const prepared = await mapLimited(entries, lanes, (entry, at) => prepare(dependencies, spec, entry, scratch, at));
     const present = prepared.filter((item) => item !== undefined);
-    for (const version of job.versions) {
+    for (const version of spec.versions) {
       const own = present.filter(({ run }) => run?.version === version);
-      const { results, seconds } = await runVersion(dependencies, job, version, own);
+      const { results, seconds } = await runVersion(dependencies, spec, version, own);
       startup += Math.max(0, seconds - results.reduce((sum, result) => sum + result.seconds, 0));
       stalled += results.reduce((sum, result) => sum + (result.limit === 'time' ? result.seconds : 0), 0);
     }
     return present;
   });
 
-  await mapLimited(items, TRANSFERS_AT_ONCE, (item) => keepOutputs(dependencies, place, job, item));
+  await mapLimited(items, TRANSFERS_AT_ONCE, (item) => keepOutputs(dependencies, storage, spec, item));
   const lines = items.map(({ row }) => `${JSON.stringify(row)}\n`);
-  await place.write(partPath(job.run, chunk.pass, chunk.from), lines.join(''));
+  await storage.write(partPath(spec.run, chunk.pass, chunk.from), lines.join(''));
   const counts: Counts = { ok: 0, failed: 0, drifted: 0 };
   for (const { row } of items) counts[row.status]++;
   // One file that hangs says nothing of the others' pace.

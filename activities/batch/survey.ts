@@ -11,13 +11,13 @@ import { checkOutFolder, LAYOUT, outputFiles, type Row } from '../../lib/batch-f
 import { readManifest, writeManifest } from '../../lib/batch-folder/manifest.js';
 import { byFile, currentRows, listParts, paired } from '../../lib/batch-folder/rows.js';
 import { type Entry, listSources, localEntry } from '../../lib/batch-folder/sources.js';
-import { absolute, type Place } from '../../lib/batch-folder/storage.js';
+import { absolute, type BatchStorage } from '../../lib/batch-folder/storage.js';
 import { selectSandbox } from '../../lib/sandbox/select-sandbox.js';
 import { readJson } from '../../lib/store/store.js';
 import type { Dependencies } from '../dependencies.js';
 import { resolveContent } from '../run/inputs.js';
 import { cancellation } from '../runtime.js';
-import { type BatchJob, guardOf, type Listed, type Page, placeOf, putPages } from './batch-spec.js';
+import { type BatchSpec, guardOf, type Listed, type Page, putPages, storageOf } from './batch-spec.js';
 import { measure } from './snapshot.js';
 import { addVersion, identityOf, runnable } from './versions.js';
 
@@ -51,7 +51,7 @@ async function fixedInputs(dependencies: Dependencies, { task, request, inputs, 
   return fixed;
 }
 
-async function prepareJob(dependencies: Dependencies, place: Place, given: BatchRequest): Promise<BatchJob> {
+async function prepareSpec(dependencies: Dependencies, storage: BatchStorage, given: BatchRequest): Promise<BatchSpec> {
   const request = { ...given, files: [], inputs: await fixedInputs(dependencies, given) } as BatchRequest;
   const { task, each, read, inputs, options } = request;
   const lineage = hashOf([each, task ? identityOf(task) : { ...request.request, options: undefined }]);
@@ -59,11 +59,11 @@ async function prepareJob(dependencies: Dependencies, place: Place, given: Batch
   // Wrong inputs are refused before anything is written.
   if (task) await runnable(dependencies, request, { name: '', lineage, task, lock: '' }, notes);
 
-  await checkOutFolder(place, request.out);
-  const manifest = await readManifest(place, request.out);
+  await checkOutFolder(storage, request.out);
+  const manifest = await readManifest(storage, request.out);
   manifest.runs++;
-  await writeManifest(place, manifest);
-  if (task) await addVersion(dependencies, place, manifest, request, { lineage, task });
+  await writeManifest(storage, manifest);
+  if (task) await addVersion(dependencies, storage, manifest, request, { lineage, task });
   const versions = manifest.versions.filter((version) => version.lineage === lineage);
   return {
     request,
@@ -88,17 +88,22 @@ async function isUnchanged(dependencies: Dependencies, cwd: string, entry: Entry
   return now?.sha256 === row.content.sha256;
 }
 
-async function markTodo(dependencies: Dependencies, place: Place, job: BatchJob, files: Listed[]): Promise<void> {
-  const { cwd, schedule } = job.request;
-  const hasFiles = Object.values(job.outputs).some(isContent);
-  const written = hasFiles ? new Set(await place.list(LAYOUT.outputs)) : undefined;
-  for await (const [entry, row] of paired(files, currentRows(place, await listParts(place)))) {
+async function markTodo(
+  dependencies: Dependencies,
+  storage: BatchStorage,
+  spec: BatchSpec,
+  files: Listed[],
+): Promise<void> {
+  const { cwd, schedule } = spec.request;
+  const hasFiles = Object.values(spec.outputs).some(isContent);
+  const written = hasFiles ? new Set(await storage.list(LAYOUT.outputs)) : undefined;
+  for await (const [entry, row] of paired(files, currentRows(storage, await listParts(storage)))) {
     if (!entry) continue;
     // A schedule that tried a bad file again on every run would never be rid of it.
     const stands =
-      row?.job === job.key &&
+      row?.job === spec.key &&
       (row.status === 'ok' || (schedule && !row.postponed)) &&
-      (!written || outputFiles(row, job.outputs).every(([path]) => written.has(path))) &&
+      (!written || outputFiles(row, spec.outputs).every(([path]) => written.has(path))) &&
       (await isUnchanged(dependencies, cwd, entry, row));
     if (!stands) Object.assign(entry, { todo: 'now', redo: row && true });
   }
@@ -122,21 +127,21 @@ async function windowFor({ settings }: Dependencies, { concurrency, options }: B
 
 export async function survey(dependencies: Dependencies, request: BatchRequest): Promise<Survey> {
   const { store, settings } = dependencies;
-  const place = await placeOf(dependencies, request);
+  const storage = await storageOf(dependencies, request);
   const listed = await listSources(settings, request, guardOf(dependencies, 'read'));
   const uploaded = request.uploads ? await readJson<Entry[]>(store, request.uploads) : [];
   const files: Listed[] = [...listed, ...uploaded].sort(byFile);
-  const job = await prepareJob(dependencies, place, request);
-  await markTodo(dependencies, place, job, files);
+  const spec = await prepareSpec(dependencies, storage, request);
+  await markTodo(dependencies, storage, spec, files);
   if (request.schedule) await deferUnsettled(files, request.cwd, request.schedule.settle);
   const todo = files.filter((entry) => entry.todo === 'now');
   return {
-    job: await store.put(JSON.stringify(job)),
-    run: job.run,
+    job: await store.put(JSON.stringify(spec)),
+    run: spec.run,
     listing: await putPages(store, files),
     todo: await putPages(store, todo),
     unchanged: files.filter((entry) => !entry.todo).length,
-    runnable: job.versions.length > 0,
+    runnable: spec.versions.length > 0,
     window: await windowFor(dependencies, request),
   };
 }

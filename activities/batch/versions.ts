@@ -8,7 +8,7 @@ import { AutoCoderError } from '../../common/errors.js';
 import { hashOf } from '../../common/hash.js';
 import { LAYOUT } from '../../lib/batch-folder/layout.js';
 import { type Manifest, type Version, writeManifest } from '../../lib/batch-folder/manifest.js';
-import type { Place } from '../../lib/batch-folder/storage.js';
+import type { BatchStorage } from '../../lib/batch-folder/storage.js';
 import { withScratch } from '../../lib/sandbox/scratch.js';
 import { saveTask } from '../../lib/saved-task/saved-task.js';
 import { readText } from '../../lib/store/store.js';
@@ -24,7 +24,7 @@ export function identityOf({ source, inputs, outputs, contracts, environment }: 
 /** Adds a version to the manifest and saves it as a task, unless it is there. */
 export async function addVersion(
   { settings, store }: Dependencies,
-  place: Place,
+  storage: BatchStorage,
   manifest: Manifest,
   { options }: BatchRequest,
   wanted: Omit<Version, 'name' | 'lock'>,
@@ -36,16 +36,16 @@ export async function addVersion(
     const lock = await readText(store, wanted.task.environment.lock);
     version = { name: `v${manifest.versions.length + 1}`, ...wanted, lock };
     manifest.versions.push(version);
-    await writeManifest(place, manifest);
+    await writeManifest(storage, manifest);
   }
   const folder = `${LAYOUT.versions}/${version.name}`;
-  if ((await place.list(folder)).includes(`${folder}/test_solution.py`)) return version;
+  if ((await storage.list(folder)).includes(`${folder}/test_solution.py`)) return version;
   await withScratch(settings, async (scratch) => {
     await saveTask(store, scratch, wanted.task, options);
     // The tests go last, and so mark the folder as whole.
     const names = (await readdir(scratch)).filter((name) => name !== 'test_solution.py');
     for (const name of [...names, 'test_solution.py'])
-      await place.write(`${folder}/${name}`, createReadStream(join(scratch, name)));
+      await storage.write(`${folder}/${name}`, createReadStream(join(scratch, name)));
   });
   return version;
 }

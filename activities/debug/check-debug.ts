@@ -10,7 +10,7 @@ import { withhold } from '../loop/check/privacy.js';
 import { failureOf, judgeTests, testLog } from '../loop/check/results.js';
 import { logOf, runSteps } from '../run-steps.js';
 import { obstacleIn } from './obstacles.js';
-import { type DebugJob, loadDebugJob, readPython, runStep, setupOf, suiteStep, userTestsStep } from './project.js';
+import { type DebugSpec, loadDebugSpec, readPython, runStep, setupOf, suiteStep, userTestsStep } from './project.js';
 import { refusalOf } from './refusal.js';
 
 /** The innermost line of the script in each traceback. */
@@ -22,9 +22,9 @@ function linesIn(script: string, { failures = [] }: Findings): number[] {
   });
 }
 
-function judgeRun(job: DebugJob, run: StepResult, obstacle: string | undefined): Findings {
+function judgeRun(spec: DebugSpec, run: StepResult, obstacle: string | undefined): Findings {
   if (obstacle) return warned('run', `The script could not be run to its end. ${obstacle}`);
-  const failure = failureOf(run, job.request.options);
+  const failure = failureOf(run, spec.request.options);
   const probe = { kind: 'run' as const, id: 'run' };
   return failure ? failed({ ...probe, ...failure }) : succeeded(probe, 'The script ran to its end.');
 }
@@ -41,24 +41,24 @@ export async function checkDebug(
   { assignment, source, tests, environment, before }: Subject & { before?: DebugReport },
 ): Promise<DebugReport> {
   const { store } = dependencies;
-  const job = await loadDebugJob(store, assignment.job);
-  const { project } = job;
-  const { options } = job.request;
+  const spec = await loadDebugSpec(store, assignment.job);
+  const { project } = spec;
+  const { options } = spec.request;
   const original = await readPython(store, project.files, project.script);
   const exact = applyEdit(original, source);
   // What runs here is, byte for byte, what would be written to the user's file.
   const bytes = await encodeText(exact, original.encoding);
   if (!bytes) return refused(`The change has characters that ${original.encoding} lacks. Write them as \\u escapes.`);
 
-  const results = await runSteps(dependencies, setupOf(job, environment, await store.put(bytes)), {
+  const results = await runSteps(dependencies, setupOf(spec, environment, await store.put(bytes)), {
     run: before?.obstacle ? undefined : runStep(project),
-    userTests: userTestsStep(job),
-    tests: tests === undefined ? undefined : suiteStep(job, tests),
+    userTests: userTestsStep(spec),
+    tests: tests === undefined ? undefined : suiteStep(spec, tests),
   });
   const { run, userTests } = results;
   const ranBefore = before?.passing.some(({ kind }) => kind === 'run');
-  const obstacle = before?.obstacle ?? (run && !ranBefore ? obstacleIn(job, source, run) : undefined);
-  const ofRun = run ? judgeRun(job, run, obstacle) : { evidence: before?.evidence.filter((it) => it.check === 'run') };
+  const obstacle = before?.obstacle ?? (run && !ranBefore ? obstacleIn(spec, source, run) : undefined);
+  const ofRun = run ? judgeRun(spec, run, obstacle) : { evidence: before?.evidence.filter((it) => it.check === 'run') };
   const ofUser = userTests && judgeTests(userTests, 'user_test', options);
   let ofOurs = results.tests && judgeTests(results.tests, 'test', options);
   // Tests that loaded neither before nor after a fix that passes all else are at fault themselves.
@@ -66,7 +66,7 @@ export async function checkDebug(
     ofOurs = warned('tests', 'The generated tests could not be loaded, so they show nothing.');
 
   const guard = (findings: Findings | undefined, result: StepResult | undefined): Findings | undefined =>
-    findings && result && options.privacy ? withhold(job, findings, result) : findings;
+    findings && result && options.privacy ? withhold(spec, findings, result) : findings;
   const findings = merge(guard(ofRun, run), guard(ofUser, userTests), guard(ofOurs, results.tests));
   const report: DebugReport = {
     ...findings,

@@ -2,10 +2,10 @@ import type { TokenUsage } from '../../common/contracts/usage.js';
 import { analyzeTests } from '../../lib/analysis/syntax.js';
 import { askForPython } from '../../lib/model/ask.js';
 import type { Dependencies } from '../dependencies.js';
-import { consult } from '../loop/ask-model.js';
+import { askModel } from '../loop/ask-model.js';
 import type { Call } from '../loop/assignment.js';
 import { readSuite, type TestFile } from '../loop/tests.js';
-import { aliasOf, loadDebugJob, needsAlias } from './project.js';
+import { aliasOf, loadDebugSpec, needsAlias } from './project.js';
 import { testsPrompt } from './prompts.js';
 
 /** Writes tests from the stated intent and the script's outline. It sees neither the bodies of functions nor a fix. */
@@ -14,10 +14,10 @@ export async function debugTests(
   { assignment, maxTokens, failure, why }: Call & { failure?: string; why?: string },
 ): Promise<{ suite: TestFile; count: number; usage: TokenUsage }> {
   const { settings, store } = dependencies;
-  const job = await loadDebugJob(store, assignment.job);
-  const { project } = job;
+  const spec = await loadDebugSpec(store, assignment.job);
+  const { project } = spec;
   const text = (): string => testsPrompt(project, failure, why);
-  const { usage, ...answer } = await consult(dependencies, job, { step: 'tests', maxTokens, text }, askForPython);
+  const { usage, ...answer } = await askModel(dependencies, spec, { step: 'tests', maxTokens, text }, askForPython);
   if (answer.status !== 'ok') {
     const problem = `The model gave no usable tests: ${answer.reason}`;
     return { suite: { source: '', packages: [], problem }, count: 0, usage };

@@ -6,9 +6,9 @@ import type { DebugOutcome, DebugRound } from '../../common/contracts/debug.js';
 import type { Ref } from '../../common/contracts/values.js';
 import { applyEdit, encodeText } from '../../common/source-file.js';
 import type { Dependencies } from '../dependencies.js';
-import { loadDebugJob, readPython } from './project.js';
+import { loadDebugSpec, readPython } from './project.js';
 
-export interface Ending
+export interface FinishDebugInput
   extends Omit<DebugOutcome, 'originalCode' | 'fixedCode' | 'diff' | 'rounds' | 'bytes' | 'cached'> {
   /** The source that passed, when it differs from the original. */
   fixed?: string;
@@ -30,9 +30,9 @@ function diffOf(path: string, before: string, after: string, encoding: string): 
 
 export async function finishDebug(
   { store }: Dependencies,
-  { job: ref, fixed, rounds, ...told }: Ending & { job: Ref },
+  { job: ref, fixed, rounds, ...told }: FinishDebugInput & { job: Ref },
 ): Promise<DebugOutcome> {
-  const { project, resultKey } = await loadDebugJob(store, ref);
+  const { project, resultKey } = await loadDebugSpec(store, ref);
   const original = await readPython(store, project.files, project.script);
   const { encoding } = original;
   const diffFrom = (from: string, to: string): string =>

@@ -1,7 +1,7 @@
 // Failures that come from how the script was run here. A "fix" for one of them would only damage the script.
 import { posix } from 'node:path';
 import type { Crash, StepResult } from '../../common/contracts/execution.js';
-import type { DebugJob, Project } from './project.js';
+import type { DebugSpec, Project } from './project.js';
 import { exceptionIn } from './prompts.js';
 
 const TAKES_ARGUMENTS = /\b(argv|argparse|optparse|getopt|docopt|click|typer|fire)\b/;
@@ -41,7 +41,7 @@ function lacksFile({ leftBehind }: Project, { type, message }: Crash): string | 
 }
 
 /** Why the run failed through no fault of the script, and the cure. An error that the user reported is never one. */
-export function obstacleIn({ project, request }: DebugJob, source: string, run: StepResult): string | undefined {
+export function obstacleIn({ project, request }: DebugSpec, source: string, run: StepResult): string | undefined {
   const { crash } = run;
   if (run.exitCode === 0 || run.limit) return undefined;
   const variable = project.leftBehind.variables.find(

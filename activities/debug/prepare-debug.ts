@@ -1,4 +1,4 @@
-// The first step: read the user's files, and make of them a job that the loop's steps can take.
+// The first step: read the user's files, and make of them a spec that the loop's steps can take.
 import { posix } from 'node:path';
 import type { DebugInput, DebugOutcome } from '../../common/contracts/debug.js';
 import { requestSchema } from '../../common/contracts/request.js';
@@ -12,9 +12,9 @@ import type { Dependencies } from '../dependencies.js';
 import { profile } from '../generate/profile.js';
 import { readSample } from '../generate/samples.js';
 import { packagesOf } from '../loop/packages.js';
-import { loadJob } from '../loop/task-spec.js';
+import { loadSpec } from '../loop/task-spec.js';
 import { hasDocstring } from './outline.js';
-import { type DebugJob, needsAlias, ownNames, type Project, readPython } from './project.js';
+import { type DebugSpec, needsAlias, ownNames, type Project, readPython } from './project.js';
 import { briefOf, exceptionIn } from './prompts.js';
 
 const TABLE = /\.(csv|tsv|xlsx?|parquet|jsonl|ndjson)$/i;
@@ -71,12 +71,12 @@ export async function prepareDebug(dependencies: Dependencies, input: DebugInput
     options,
   });
   const profiled = await profile(dependencies, request);
-  const base = await loadJob(store, profiled.job);
+  const base = await loadSpec(store, profiled.job);
   const resultKey = base.resultKey && `results/${hashOf([base.resultKey, project])}`;
   const known = resultKey && options.cache === 'auto' && (await getWholeRecord<DebugOutcome>(store, resultKey));
   const needs = await Promise.all([...tests, ...modules].map(([, text]) => packagesOf(settings, text)));
   return {
-    job: await store.put(JSON.stringify({ ...base, resultKey, script: given.script, project } satisfies DebugJob)),
+    job: await store.put(JSON.stringify({ ...base, resultKey, script: given.script, project } satisfies DebugSpec)),
     source: source.text,
     packages: needs.flat(),
     ownPackages: packagesFor(ownNames(project)),

@@ -7,7 +7,7 @@ import type { Ref } from '../../common/contracts/values.js';
 import { readSourceFile, type SourceFile } from '../../common/source-file.js';
 import { isStandardLibrary } from '../../lib/sandbox/environment/standard-library.js';
 import { readJson, type Store } from '../../lib/store/store.js';
-import type { Job } from '../loop/task-spec.js';
+import type { TaskSpec } from '../loop/task-spec.js';
 import type { Setup } from '../run-steps.js';
 import { template } from './templates.js';
 
@@ -21,14 +21,14 @@ export interface Project extends Omit<DebugInput, 'docs' | 'options'> {
   aliased: boolean;
 }
 
-/** The loop's own steps read it as any other job. */
-export interface DebugJob extends Job {
+/** The loop's own steps read it as any other spec. */
+export interface DebugSpec extends TaskSpec {
   script: string;
   project: Project;
 }
 
-export function loadDebugJob(store: Store, ref: Ref): Promise<DebugJob> {
-  return readJson<DebugJob>(store, ref);
+export function loadDebugSpec(store: Store, ref: Ref): Promise<DebugSpec> {
+  return readJson<DebugSpec>(store, ref);
 }
 
 export async function readPython(store: Store, files: DebugInput['files'], path: string): Promise<SourceFile> {
@@ -69,7 +69,7 @@ export function aliasOf({ home, script }: Project): string {
 }
 
 /** The project, with `script` as the script's content. */
-export function setupOf({ project, request }: DebugJob, environment: Environment, script: Ref): Setup {
+export function setupOf({ project, request }: DebugSpec, environment: Environment, script: Ref): Setup {
   return {
     environment,
     options: request.options,
@@ -94,25 +94,25 @@ export function runStep(project: Project): Step {
   return { kind: 'script', inputs: {}, script: launcher, args, files: { [launcher]: template('launch', values) } };
 }
 
-function pytest({ request, project }: DebugJob, paths: string[], own: Record<string, string>): Step {
+function pytest({ request, project }: DebugSpec, paths: string[], own: Record<string, string>): Step {
   const { timeout } = request.options;
   const folders = [...new Set([project.home, posix.dirname(project.script)])].map((path) => JSON.stringify(path));
   const files = { ...own, 'pytest.ini': `[pytest]\npythonpath = ${folders.join(' ')}\n` };
   return { kind: 'pytest', paths, files, inputs: {}, testTimeout: timeout, timeout: 3 * timeout };
 }
 
-export function userTestsStep(job: DebugJob): Step | undefined {
-  const { tests, plainTests, aliased, home } = job.project;
+export function userTestsStep(spec: DebugSpec): Step | undefined {
+  const { tests, plainTests, aliased, home } = spec.project;
   if (tests.length === 0) return undefined;
-  return pytest(job, [...new Set(tests.map((path) => (plainTests.includes(path) ? PLAIN_TESTS : path)))], {
+  return pytest(spec, [...new Set(tests.map((path) => (plainTests.includes(path) ? PLAIN_TESTS : path)))], {
     ...(plainTests.length > 0 && { [PLAIN_TESTS]: template('plain_tests', { files: plainTests }) }),
-    ...(aliased && { [posix.join(home, 'solution.py')]: aliasOf(job.project) }),
+    ...(aliased && { [posix.join(home, 'solution.py')]: aliasOf(spec.project) }),
   });
 }
 
 /** Tests that we write stand in the folder that the script is imported from. */
-export function suiteStep(job: DebugJob, source: string): Step {
-  let path = posix.join(job.project.home, 'test_regression.py');
-  while (Object.hasOwn(job.project.files, path)) path = path.replace(/\.py$/, '_new.py');
-  return pytest(job, [path], { [path]: source });
+export function suiteStep(spec: DebugSpec, source: string): Step {
+  let path = posix.join(spec.project.home, 'test_regression.py');
+  while (Object.hasOwn(spec.project.files, path)) path = path.replace(/\.py$/, '_new.py');
+  return pytest(spec, [path], { [path]: source });
 }

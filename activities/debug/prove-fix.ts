@@ -8,7 +8,7 @@ import { replaceTest } from '../../lib/analysis/syntax.js';
 import type { Dependencies } from '../dependencies.js';
 import { judgeTests } from '../loop/check/results.js';
 import { runSteps } from '../run-steps.js';
-import { type DebugJob, loadDebugJob, readPython, relative, setupOf, suiteStep } from './project.js';
+import { type DebugSpec, loadDebugSpec, readPython, relative, setupOf, suiteStep } from './project.js';
 import { commandOf, exceptionIn } from './prompts.js';
 import { template } from './templates.js';
 
@@ -30,7 +30,7 @@ export interface Regression {
 const evidence = (status: Evidence['status'], detail: string): Evidence => ({ check: 'regression', status, detail });
 
 /** A test that repeats the run that failed. */
-async function rerunTest({ settings }: Dependencies, { project, request }: DebugJob, fix: Fix): Promise<string> {
+async function rerunTest({ settings }: Dependencies, { project, request }: DebugSpec, fix: Fix): Promise<string> {
   const source = template('regression', {
     command: commandOf(project),
     cwd: relative(project.home, project.cwd),
@@ -45,8 +45,8 @@ async function rerunTest({ settings }: Dependencies, { project, request }: Debug
 
 export async function proveFix(dependencies: Dependencies, fix: Fix): Promise<Regression> {
   const { store } = dependencies;
-  const job = await loadDebugJob(store, fix.job);
-  const { files, script, tests: own } = job.project;
+  const spec = await loadDebugSpec(store, fix.job);
+  const { files, script, tests: own } = spec.project;
   const mended = fix.before.failures.find(({ kind }) => kind === 'user_test');
   if (mended) {
     const path = own.find((name) => mended.id.includes(name)) ?? own[0] ?? '';
@@ -58,12 +58,12 @@ export async function proveFix(dependencies: Dependencies, fix: Fix): Promise<Re
   const fixed = await store.put((await encodeText(applyEdit(original, fix.source), original.encoding)) as Buffer);
   let runs = 0;
   const passes = async (test: string, content: Ref): Promise<boolean> => {
-    const steps = { tests: suiteStep(job, test) };
-    const { tests } = await runSteps(dependencies, setupOf(job, fix.environment, content), steps, String(runs++));
-    return !judgeTests(tests, 'test', job.request.options).failures?.length;
+    const steps = { tests: suiteStep(spec, test) };
+    const { tests } = await runSteps(dependencies, setupOf(spec, fix.environment, content), steps, String(runs++));
+    return !judgeTests(tests, 'test', spec.request.options).failures?.length;
   };
   const notes: Evidence[] = [];
-  for (const test of [...(fix.tests ? [fix.tests] : []), await rerunTest(dependencies, job, fix)]) {
+  for (const test of [...(fix.tests ? [fix.tests] : []), await rerunTest(dependencies, spec, fix)]) {
     if (!(await passes(test, fixed))) {
       if (test === fix.tests) notes.push(evidence('warning', "The model's tests fail on the fix, and were left out."));
     } else if (!(await passes(test, files[script] as Ref))) {

@@ -6,11 +6,11 @@ import { compareOutputs } from '../../lib/compare/compare-outputs.js';
 import type { Store } from '../../lib/store/store.js';
 import type { Dependencies } from '../dependencies.js';
 import type { Assignment } from '../loop/assignment.js';
-import { type Job, loadJob } from '../loop/task-spec.js';
+import { loadSpec, type TaskSpec } from '../loop/task-spec.js';
 import { functionTrials } from './agreement/function-trials.js';
 import { scriptTrials } from './agreement/script-trials.js';
 import type { Draft, Trial, Trials } from './agreement/trial.js';
-import { type Camps, QUORUM, vote } from './agreement/vote.js';
+import { type AnswerGroups, QUORUM, vote } from './agreement/vote.js';
 
 /** Files that two right programs would not write byte for byte alike. */
 const RENDERED = /\.(png|jpe?g|gif|webp|svg|pdf|html?|xlsx?|docx|pptx|parquet|zip|gz|pkl|pickle|joblib|sqlite3?|db)$/i;
@@ -39,32 +39,32 @@ function differences(store: Store, fields: Fields, a: Values = {}, b: Values = {
   return compareOutputs(store, fields, comparable(fields, a), comparable(fields, b));
 }
 
-async function campsOf(store: Store, fields: Fields, { answers }: Trial): Promise<Camps> {
-  const camps: Camps = [];
+async function campsOf(store: Store, fields: Fields, { answers }: Trial): Promise<AnswerGroups> {
+  const answerGroups: AnswerGroups = [];
   for (const [draft, answer] of answers.entries()) {
     let camp = answer && Object.keys(comparable(fields, answer)).length > 0 ? draft : undefined;
-    for (const earlier of new Set(camps)) {
+    for (const earlier of new Set(answerGroups)) {
       if (camp !== draft || earlier === undefined) continue;
       if ((await differences(store, fields, answers[earlier], answer)).length === 0) camp = earlier;
     }
-    camps.push(camp);
+    answerGroups.push(camp);
   }
-  return camps;
+  return answerGroups;
 }
 
 /** A script's first trial is its run on the samples. */
-async function tryAll(dependencies: Dependencies, job: Job, comparison: Comparison): Promise<Trials> {
+async function tryAll(dependencies: Dependencies, spec: TaskSpec, comparison: Comparison): Promise<Trials> {
   const { assignment, tests, drafts, witnesses } = comparison;
   const mayOutvote = witnesses.length >= Math.max(QUORUM, drafts.length + 1);
   const all: Comparison['drafts'] = [...drafts, ...(mayOutvote ? witnesses : [])];
-  const fields = job.signature.outputs;
+  const fields = spec.signature.outputs;
   const isScript = Object.keys(fields).length > 0;
-  const label = Object.keys(job.samples).length > 0 ? 'the samples' : 'the trial inputs';
+  const label = Object.keys(spec.samples).length > 0 ? 'the samples' : 'the trial inputs';
   const first = isScript ? [{ label, answers: all.map(({ outputs }) => outputs) }] : [];
   // Code that can reach the network may act on what it is given, so it gets no made-up input.
-  if (!job.request.options.blockNetwork || all.length < 2) return { fields, trials: first };
-  if (!isScript) return functionTrials(dependencies, job, all, tests);
-  return { fields, trials: [...first, ...(await scriptTrials(dependencies, job, all, assignment.trial)).trials] };
+  if (!spec.request.options.blockNetwork || all.length < 2) return { fields, trials: first };
+  if (!isScript) return functionTrials(dependencies, spec, all, tests);
+  return { fields, trials: [...first, ...(await scriptTrials(dependencies, spec, all, assignment.trial)).trials] };
 }
 
 /** Picks the passing draft that most others agree with. A warning under `agreement` withholds `verified`. */
@@ -74,9 +74,9 @@ export async function compareDrafts(
 ): Promise<{ chosen: number; evidence: Evidence }> {
   const { store } = dependencies;
   const passing = comparison.drafts.length;
-  const job = await loadJob(store, comparison.assignment.job);
-  const { fields, trials } = await tryAll(dependencies, job, comparison);
-  const inputs: Camps[] = [];
+  const spec = await loadSpec(store, comparison.assignment.job);
+  const { fields, trials } = await tryAll(dependencies, spec, comparison);
+  const inputs: AnswerGroups[] = [];
   for (const trial of trials) inputs.push(await campsOf(store, fields, trial));
   const { chosen, compared, doubt } = vote(inputs, passing);
 
@@ -84,7 +84,7 @@ export async function compareDrafts(
     const { label, answers } = trials[doubt.input] as Trial;
     const [difference = ''] = await differences(store, fields, answers[chosen], answers[doubt.rival]);
     const example = ` For ${label}, ${difference.replace(/expected (.*), got /, 'this draft gives $1, another ')}`;
-    const detail = doubt.summary + (job.request.options.privacy ? '' : example);
+    const detail = doubt.summary + (spec.request.options.privacy ? '' : example);
     return { chosen, evidence: { check: 'agreement', status: 'warning', detail } };
   }
   if (compared.length === 0) {
@@ -94,7 +94,7 @@ export async function compareDrafts(
         : `${passing} drafts passed, but gave nothing that could be compared.`;
     return { chosen, evidence: { check: 'candidates', status: 'warning', detail } };
   }
-  const onSamples = Object.keys(job.signature.outputs).length > 0 && compared[0] === 0;
+  const onSamples = Object.keys(spec.signature.outputs).length > 0 && compared[0] === 0;
   const further = compared.length - Number(onSamples);
   const where = [onSamples && trials[0]?.label, further > 0 && count(further, 'further input')].filter(Boolean);
   const detail = `All ${passing} passing drafts give the same outputs on ${where.join(' and on ')}.`;

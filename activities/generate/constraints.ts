@@ -5,7 +5,7 @@ import type { Ref } from '../../common/contracts/values.js';
 import { askForJson } from '../../lib/model/ask.js';
 import type { Dependencies } from '../dependencies.js';
 import { modelFor } from '../loop/ask-model.js';
-import { contractsOf, loadJob } from '../loop/task-spec.js';
+import { contractsOf, loadSpec } from '../loop/task-spec.js';
 import { constraintChecks } from '../prompts/constraints.js';
 import { admitInputs } from '../run/inputs.js';
 import { cancellation } from '../runtime.js';
@@ -15,14 +15,19 @@ export async function constraints(
   dependencies: Dependencies,
   input: { job: Ref; maxTokens?: number },
 ): Promise<{ contracts: Record<string, TableContract>; evidence: Evidence[]; usage: TokenUsage }> {
-  const job = await loadJob(dependencies.store, input.job);
-  const plain = contractsOf(job);
+  const spec = await loadSpec(dependencies.store, input.job);
+  const plain = contractsOf(spec);
   const question = {
     step: 'constraints',
     maxTokens: input.maxTokens,
-    messages: constraintChecks.messages(job.request.constraints, plain),
+    messages: constraintChecks.messages(spec.request.constraints, plain),
   };
-  const answer = await askForJson(await modelFor(dependencies, job), question, constraintChecks.schema, cancellation());
+  const answer = await askForJson(
+    await modelFor(dependencies, spec),
+    question,
+    constraintChecks.schema,
+    cancellation(),
+  );
   const warning = (detail: string): Evidence => ({ check: 'constraints', status: 'warning', detail });
   if (answer.status !== 'ok') {
     return {
@@ -31,12 +36,12 @@ export async function constraints(
       usage: answer.usage,
     };
   }
-  const contracts = constraintChecks.apply(job.request.constraints, plain, answer.value);
+  const contracts = constraintChecks.apply(spec.request.constraints, plain, answer.value);
   const checksOf = (name: string): ColumnCheck[] => contracts[name]?.columns.flatMap(({ checks = [] }) => checks) ?? [];
-  const checked = Object.entries(job.samples).flatMap(([name, { original }]) =>
+  const checked = Object.entries(spec.samples).flatMap(([name, { original }]) =>
     checksOf(name).length > 0 ? [[name, original]] : [],
   );
-  const { violations } = await admitInputs(dependencies, job.signature.inputs, contracts, Object.fromEntries(checked));
+  const { violations } = await admitInputs(dependencies, spec.signature.inputs, contracts, Object.fromEntries(checked));
   const covered = new Set(
     Object.keys(contracts)
       .flatMap(checksOf)

@@ -7,7 +7,7 @@ import { clip, fence } from '../../common/text.js';
 import { previewValue } from '../../lib/compare/preview-value.js';
 import type { Store } from '../../lib/store/store.js';
 import type { Dependencies } from '../dependencies.js';
-import type { Job } from '../loop/task-spec.js';
+import type { TaskSpec } from '../loop/task-spec.js';
 import { admitInputs, resolveContent } from '../run/inputs.js';
 
 /** A file up to this size is shown to the model whole. */
@@ -35,7 +35,7 @@ export async function readExample(
   signature: Signature,
   contracts: Record<string, TableContract>,
   example: Example,
-): Promise<Job['examples'][number]> {
+): Promise<TaskSpec['examples'][number]> {
   const { inputs } = await admitInputs(dependencies, signature.inputs, contracts, example.inputs);
   const outputs: Values = {};
   for (const [name, field] of Object.entries(signature.outputs)) {
@@ -48,5 +48,5 @@ export async function readExample(
   const { store } = dependencies;
   const given = (await show(store, signature.inputs, inputs)) || 'the samples';
   const shown = `Given:\n${given}\nExpected:\n${await show(store, signature.outputs, outputs)}`;
-  return { ...example, inputs, outputs, shown } as Job['examples'][number];
+  return { ...example, inputs, outputs, shown } as TaskSpec['examples'][number];
 }

@@ -11,13 +11,13 @@ import { narrowContract, panderaSchema } from '../../lib/tables/index.js';
 import type { Dependencies } from '../dependencies.js';
 import { sourcesUsed } from '../loop/grounding.js';
 import { preloadOf } from '../loop/packages.js';
-import { contractsOf, loadJob, sampleValues } from '../loop/task-spec.js';
+import { contractsOf, loadSpec, sampleValues } from '../loop/task-spec.js';
 import { countVerdict } from '../metrics.js';
 import { dataContextOf } from '../prompts/brief.js';
 
 const NO_PLAN: Plan = { description: '', approach: '', functions: [], assumptions: [] };
 
-type Ending = Pick<
+type FinishInput = Pick<
   Outcome,
   'verdict' | 'evidence' | 'error' | 'revisions' | 'attempts' | 'history' | 'messages' | 'usage'
 > & {
@@ -46,15 +46,15 @@ function mayQuoteCells({ check, status }: Evidence): boolean {
   return status === 'warning' && (check === 'reading' || check === 'constraints');
 }
 
-export async function finish({ settings, store }: Dependencies, ending: Ending): Promise<Outcome> {
+export async function finish({ settings, store }: Dependencies, ending: FinishInput): Promise<Outcome> {
   const { job: ref, plan = NO_PLAN, contracts: constrained, shown, complete, ...told } = ending;
-  const job = await loadJob(store, ref);
-  const { prompt, schema, constraints, tests: userTests, options } = job.request;
-  const contracts = constrained ?? contractsOf(job);
+  const spec = await loadSpec(store, ref);
+  const { prompt, schema, constraints, tests: userTests, options } = spec.request;
+  const contracts = constrained ?? contractsOf(spec);
   const { source = '', explanation = '' } = shown?.code ?? {};
   const { parts } = await analyzeSolution(settings, source);
   const success = told.verdict !== 'failed';
-  const notes = [...Object.values(job.samples).flatMap((sample) => sample.notes), ...(job.docs?.notes ?? [])];
+  const notes = [...Object.values(spec.samples).flatMap((sample) => sample.notes), ...(spec.docs?.notes ?? [])];
   const evidence = [
     ...told.evidence,
     ...notes.map((detail): Evidence => ({ check: 'reading', status: 'warning', detail })),
@@ -66,7 +66,7 @@ export async function finish({ settings, store }: Dependencies, ending: Ending):
           name: options.name,
           request: { prompt, schema, constraints },
           ...(options.privacy && { privacy: true }),
-          ...job.signature,
+          ...spec.signature,
           contracts: mapValues(contracts, (contract) => narrowContract(contract, source)),
           source,
           tests: shown.tests,
@@ -91,14 +91,14 @@ export async function finish({ settings, store }: Dependencies, ending: Ending):
     detectedPackages: shown?.packages ?? [],
     detectedSystemPackages: shown?.systemPackages ?? [],
     generatedSchemas: mapValues(contracts, (contract, name) => panderaSchema(name, contract)),
-    dataContext: dataContextOf(job),
-    sources: await sourcesUsed(store, job),
+    dataContext: dataContextOf(spec),
+    sources: await sourcesUsed(store, spec),
     cached: false,
     task,
-    samples: sampleValues(job, ({ original }) => original),
+    samples: sampleValues(spec, ({ original }) => original),
     sampleOutputs: shown?.report.outputs,
   };
-  if (job.resultKey && success && complete) await store.setRecord(job.resultKey, outcome);
+  if (spec.resultKey && success && complete) await store.setRecord(spec.resultKey, outcome);
   countVerdict(told.verdict);
   return outcome;
 }

@@ -9,9 +9,9 @@ import { analyzeTests, replaceTest } from '../../lib/analysis/syntax.js';
 import { askForJson } from '../../lib/model/ask.js';
 import type { Store } from '../../lib/store/store.js';
 import type { Dependencies } from '../dependencies.js';
-import { consult } from '../loop/ask-model.js';
+import { askModel } from '../loop/ask-model.js';
 import type { Assignment } from '../loop/assignment.js';
-import { type Job, loadJob } from '../loop/task-spec.js';
+import { loadSpec, type TaskSpec } from '../loop/task-spec.js';
 import { planPrompt } from '../prompts/steps.js';
 import { defaultsOf } from '../run/inputs.js';
 
@@ -72,14 +72,14 @@ async function trialValue(store: Store, name: string, field: Field, text: string
   return PLAIN_VALUES[field.type] ?? null;
 }
 
-/** The job without the old tests that the change makes wrong. */
+/** The spec without the old tests that the change makes wrong. */
 async function dropOutdated(
   { settings }: Dependencies,
-  job: Job,
+  spec: TaskSpec,
   names: string[],
-): Promise<{ job: Job; evidence: Evidence[] }> {
-  const { refines } = job.request;
-  if (!refines) return { job, evidence: [] };
+): Promise<{ spec: TaskSpec; evidence: Evidence[] }> {
+  const { refines } = spec.request;
+  if (!refines) return { spec, evidence: [] };
   let { tests } = refines;
   const dropped: string[] = [];
   for (const name of names) {
@@ -91,7 +91,7 @@ async function dropOutdated(
   const kept = (await analyzeTests(settings, tests)).tests.length;
   const detail = `The change keeps ${kept} of the ${kept + dropped.length} earlier tests${dropped.length > 0 ? `, and outdates ${dropped.join(', ')}` : ''}.`;
   return {
-    job: { ...job, request: { ...job.request, refines: { ...refines, tests: kept > 0 ? tests : '' } } },
+    spec: { ...spec, request: { ...spec.request, refines: { ...refines, tests: kept > 0 ? tests : '' } } },
     evidence: [{ check: 'refinement', status: 'passed', detail }],
   };
 }
@@ -101,10 +101,10 @@ export async function plan(
   input: { job: Ref; maxTokens?: number; mayAsk: boolean },
 ): Promise<Planning> {
   const { store } = dependencies;
-  const job = await loadJob(store, input.job);
-  const { refines, options } = job.request;
-  const known: Values = { ...(!options.privacy && job.examples[0]?.inputs), ...defaultsOf(job.signature.inputs) };
-  const unsampled = Object.entries(job.signature.inputs).filter(([name]) => !(name in job.samples));
+  const spec = await loadSpec(store, input.job);
+  const { refines, options } = spec.request;
+  const known: Values = { ...(!options.privacy && spec.examples[0]?.inputs), ...defaultsOf(spec.signature.inputs) };
+  const unsampled = Object.entries(spec.signature.inputs).filter(([name]) => !(name in spec.samples));
   const open = unsampled.filter(([name]) => !(name in known)).map(([name]) => name);
 
   const asking = input.mayAsk
@@ -113,8 +113,8 @@ export async function plan(
   const schema: z.ZodType<
     Omit<z.infer<typeof replySchema>, 'status'> & Pick<Planning, 'status'> & { outdatedTests?: string[] }
   > = refines ? (asking as typeof replySchema).extend({ outdatedTests: z.array(z.string()) }) : asking;
-  const question = { step: 'plan', maxTokens: input.maxTokens, text: () => planPrompt(job, open, input.mayAsk) };
-  const answer = await consult(dependencies, job, question, (model, asked, signal) =>
+  const question = { step: 'plan', maxTokens: input.maxTokens, text: () => planPrompt(spec, open, input.mayAsk) };
+  const answer = await askModel(dependencies, spec, question, (model, asked, signal) =>
     askForJson(model, asked, schema, signal),
   );
   // Code and tests can be written from the request alone, so an unusable plan does not end the run.
@@ -128,7 +128,7 @@ export async function plan(
     const proposed = reply?.trialInputs.find((given) => given.name.replace(/^--/, '') === name)?.value;
     trial[name] = name in known ? (known[name] as Value) : await trialValue(store, name, field, proposed);
   }
-  const refined = await dropOutdated(dependencies, job, reply?.outdatedTests ?? []);
+  const refined = await dropOutdated(dependencies, spec, reply?.outdatedTests ?? []);
   const evidence = [...refined.evidence];
   if (answer.status !== 'ok')
     evidence.push({ check: 'plan', status: 'warning', detail: `The model gave no usable plan: ${answer.reason}` });
@@ -139,7 +139,7 @@ export async function plan(
     status: reply && reason ? reply.status : 'ready',
     reason,
     assignment: {
-      job: refines ? await store.put(JSON.stringify(refined.job)) : input.job,
+      job: refines ? await store.put(JSON.stringify(refined.spec)) : input.job,
       plan: made,
       trial,
     },

@@ -11,7 +11,7 @@ import { collectDocs } from '../../lib/docs/collect-docs.js';
 import { endpointOf } from '../../lib/model/open-model.js';
 import { getWholeRecord } from '../../lib/store/refs.js';
 import type { Dependencies } from '../dependencies.js';
-import { contractsOf, type Job } from '../loop/task-spec.js';
+import { contractsOf, type TaskSpec } from '../loop/task-spec.js';
 import { resolveContent } from '../run/inputs.js';
 import { cancellation, currentVariables } from '../runtime.js';
 import { readExample } from './examples.js';
@@ -26,7 +26,7 @@ export interface Profiled {
   cached?: Outcome;
 }
 
-async function readDocs(dependencies: Dependencies, { docs, options }: Request): Promise<Job['docs']> {
+async function readDocs(dependencies: Dependencies, { docs, options }: Request): Promise<TaskSpec['docs']> {
   if (docs.length === 0) return undefined;
   const sources = await Promise.all(
     docs.map((doc) =>
@@ -38,10 +38,10 @@ async function readDocs(dependencies: Dependencies, { docs, options }: Request):
   return collectDocs(dependencies, sources, { refresh: options.cache !== 'auto', signal: cancellation() });
 }
 
-async function readJob(dependencies: Dependencies, request: Request): Promise<Job> {
+async function readSpec(dependencies: Dependencies, request: Request): Promise<TaskSpec> {
   const given = Object.entries(request.samples);
   const inputs: Fields = {};
-  const samples: Job['samples'] = {};
+  const samples: TaskSpec['samples'] = {};
   const detail = { ...request.options, maxTokens: Math.floor(CONTEXT_TOKENS / Math.max(1, given.length)) };
   for (const [name, value] of given) {
     const isFolder = typeof value === 'string' ? value.endsWith('/') : 'files' in value;
@@ -58,7 +58,7 @@ async function readJob(dependencies: Dependencies, request: Request): Promise<Jo
       checkScalar(`The default of input "${name}"`, field, field.default);
     inputs[name] ??= field;
   }
-  const job: Job = {
+  const spec: TaskSpec = {
     request,
     signature: { inputs, outputs: request.outputs },
     samples,
@@ -66,36 +66,38 @@ async function readJob(dependencies: Dependencies, request: Request): Promise<Jo
     docs: await readDocs(dependencies, request),
   };
   for (const example of request.examples)
-    job.examples.push(await readExample(dependencies, job.signature, contractsOf(job), example));
-  return job;
+    spec.examples.push(await readExample(dependencies, spec.signature, contractsOf(spec), example));
+  return spec;
 }
 
 /** Everything that the result depends on. An interactive run also depends on its answers, so it has no key. */
-async function resultKeyOf(dependencies: Dependencies, job: Job): Promise<string | undefined> {
-  const { cache, name: _, ...options } = job.request.options;
+async function resultKeyOf(dependencies: Dependencies, spec: TaskSpec): Promise<string | undefined> {
+  const { cache, name: _, ...options } = spec.request.options;
   if (cache === 'disable' || options.interactive) return undefined;
   const endpoint = endpointOf(options, await currentVariables(dependencies));
   const { AUTOCODER_SANDBOX, AUTOCODER_ALLOWED_PACKAGES, AUTOCODER_DENIED_PACKAGES } = dependencies.settings.variables;
   const worker = [AUTOCODER_SANDBOX, AUTOCODER_ALLOWED_PACKAGES, AUTOCODER_DENIED_PACKAGES];
-  // The job holds the samples by content, however the request named them.
-  const request = { ...job.request, options, samples: undefined };
-  return `results/${hashOf([VERSION, { ...job, request, docs: job.docs?.pages }, endpoint, worker])}`;
+  // The spec holds the samples by content, however the request named them.
+  const request = { ...spec.request, options, samples: undefined };
+  return `results/${hashOf([VERSION, { ...spec, request, docs: spec.docs?.pages }, endpoint, worker])}`;
 }
 
 export async function profile(dependencies: Dependencies, request: Request): Promise<Profiled> {
   const { store, policy } = dependencies;
   policy.checkOptions(request.options);
-  const job = await readJob(dependencies, request);
-  job.resultKey = await resultKeyOf(dependencies, job);
+  const spec = await readSpec(dependencies, request);
+  spec.resultKey = await resultKeyOf(dependencies, spec);
   const known =
-    job.resultKey && request.options.cache === 'auto' ? await getWholeRecord<Outcome>(store, job.resultKey) : undefined;
-  const summary = Object.entries(job.samples).map(([name, { contract }]) =>
+    spec.resultKey && request.options.cache === 'auto'
+      ? await getWholeRecord<Outcome>(store, spec.resultKey)
+      : undefined;
+  const summary = Object.entries(spec.samples).map(([name, { contract }]) =>
     contract ? `${name} has ${count(contract.columns.length, 'column')}` : name,
   );
   return {
-    job: await store.put(JSON.stringify(job)),
+    job: await store.put(JSON.stringify(spec)),
     summary: known ? 'an identical request has a cached result' : summary.join(', ') || 'no samples',
-    hasTables: Object.keys(contractsOf(job)).length > 0,
+    hasTables: Object.keys(contractsOf(spec)).length > 0,
     searchable: await dependencies.searchable(),
     cached: known && {
       ...known,

@@ -12,7 +12,7 @@ import { countTokens } from '../metrics.js';
 import { openingMessages } from '../prompts/brief.js';
 import { activityId, cancellation, currentVariables } from '../runtime.js';
 import { passagesFor } from './grounding.js';
-import type { Job } from './task-spec.js';
+import type { TaskSpec } from './task-spec.js';
 
 /** The shares of the usual room that a prompt gets, in turn, while it overflows the model's context. */
 const SHARES = [1, 1 / 4, 1 / 16];
@@ -37,11 +37,11 @@ export interface Question {
 }
 
 /** The run's model. A reply is stored as it arrives, so an activity that is tried again never pays for it twice. */
-export async function modelFor(dependencies: Dependencies, job: Job): Promise<Model> {
+export async function modelFor(dependencies: Dependencies, spec: TaskSpec): Promise<Model> {
   const { store, policy } = dependencies;
-  // Clients write to the store, so a job's endpoint and key are checked where they are used.
-  policy.checkOptions(job.request.options);
-  const model = openModel(job.request.options, { store, variables: await currentVariables(dependencies) });
+  // Clients write to the store, so a stored request's endpoint and key are checked where they are used.
+  policy.checkOptions(spec.request.options);
+  const model = openModel(spec.request.options, { store, variables: await currentVariables(dependencies) });
   const scope = activityId();
   return {
     async complete(request, signal) {
@@ -58,28 +58,32 @@ export async function modelFor(dependencies: Dependencies, job: Job): Promise<Mo
   };
 }
 
-async function shrink(dependencies: Dependencies, job: Job, share: number): Promise<Job> {
-  const { options } = job.request;
-  const samples = Object.entries(job.samples).map(async ([name, sample], _, all) => {
+async function shrink(dependencies: Dependencies, spec: TaskSpec, share: number): Promise<TaskSpec> {
+  const { options } = spec.request;
+  const samples = Object.entries(spec.samples).map(async ([name, sample], _, all) => {
     const maxTokens = Math.floor((CONTEXT_TOKENS * share) / all.length);
     const detail = { ...options, input: name, maxTokens, maxSampleRows: Math.ceil(options.maxSampleRows * share) };
     return [name, await readSample(dependencies, sample.original, detail)];
   });
-  return { ...job, samples: Object.fromEntries(await Promise.all(samples)) };
+  return { ...spec, samples: Object.fromEntries(await Promise.all(samples)) };
 }
 
-export async function consult<T>(
+export async function askModel<T>(
   dependencies: Dependencies,
-  job: Job,
+  spec: TaskSpec,
   question: Question,
   ask: Ask<T>,
 ): Promise<Asked<T>> {
-  const model = await modelFor(dependencies, job);
+  const model = await modelFor(dependencies, spec);
   let usage = NO_USAGE;
   let overflow = '';
   for (const share of SHARES) {
-    const docs = await passagesFor(dependencies.store, job, share, question.error);
-    const opening = openingMessages(share === 1 ? job : await shrink(dependencies, job, share), docs.forRequest, share);
+    const docs = await passagesFor(dependencies.store, spec, share, question.error);
+    const opening = openingMessages(
+      share === 1 ? spec : await shrink(dependencies, spec, share),
+      docs.forRequest,
+      share,
+    );
     const content = [docs.forError, question.text(share)].filter(Boolean).join('\n\n');
     const messages: Message[] = [...opening, { role: 'user', content }];
     const answer = await ask(model, { step: question.step, messages, maxTokens: question.maxTokens }, cancellation());

@@ -4,7 +4,7 @@ import type { Plan } from '../../common/contracts/outcome.js';
 import type { Ref, Values } from '../../common/contracts/values.js';
 
 export interface Assignment {
-  /** The `Job` in the store. */
+  /** The `TaskSpec` in the store. */
   job: Ref;
   plan: Plan;
   /** A value for each input that has no sample, for the real run. */

@@ -4,17 +4,17 @@ import { askForPython } from '../../lib/model/ask.js';
 import type { Dependencies } from '../dependencies.js';
 import { describeDeadEnd, errorWords } from '../prompts/situation.js';
 import { codePrompt } from '../prompts/steps.js';
-import { consult, type Question } from './ask-model.js';
+import { askModel, type Question } from './ask-model.js';
 import type { Call, Situation } from './assignment.js';
-import { type Job, loadJob } from './task-spec.js';
+import { loadSpec, type TaskSpec } from './task-spec.js';
 
 export interface Written {
   code: { source: string; explanation: string; problem?: string };
   usage: TokenUsage;
 }
 
-export async function writeSolution(dependencies: Dependencies, job: Job, question: Question): Promise<Written> {
-  const answer = await consult(dependencies, job, question, askForPython);
+export async function writeSolution(dependencies: Dependencies, spec: TaskSpec, question: Question): Promise<Written> {
+  const answer = await askModel(dependencies, spec, question, askForPython);
   const code =
     answer.status === 'ok'
       ? { source: answer.value, explanation: clip(answer.prose, 2000) }
@@ -27,12 +27,12 @@ export async function code(
   input: Call & { earlier?: Situation; candidate?: number },
 ): Promise<Written> {
   const { assignment, maxTokens, earlier, candidate } = input;
-  const job = await loadJob(dependencies.store, assignment.job);
-  return writeSolution(dependencies, job, {
+  const spec = await loadSpec(dependencies.store, assignment.job);
+  return writeSolution(dependencies, spec, {
     step: 'code',
     maxTokens,
     error: earlier && errorWords(earlier),
     text: (share) =>
-      codePrompt(assignment.plan, job.request.refines, earlier ? describeDeadEnd(earlier, share) : '', candidate),
+      codePrompt(assignment.plan, spec.request.refines, earlier ? describeDeadEnd(earlier, share) : '', candidate),
   });
 }

@@ -6,9 +6,9 @@ import { askForJson } from '../../lib/model/ask.js';
 import type { Dependencies } from '../dependencies.js';
 import { describeSituation, errorWords } from '../prompts/situation.js';
 import { diagnosePrompt } from '../prompts/steps.js';
-import { consult, type Question } from './ask-model.js';
+import { askModel, type Question } from './ask-model.js';
 import type { Call, Situation } from './assignment.js';
-import { loadJob } from './task-spec.js';
+import { loadSpec } from './task-spec.js';
 
 // The cause comes before the category, so that the model reasons before it decides.
 const replySchema = z.object({
@@ -26,14 +26,14 @@ export async function diagnose(
   dependencies: Dependencies,
   { assignment, maxTokens, situation }: Call & { situation: Situation },
 ): Promise<{ diagnosis: Diagnosis; usage: TokenUsage }> {
-  const job = await loadJob(dependencies.store, assignment.job);
+  const spec = await loadSpec(dependencies.store, assignment.job);
   const question: Question = {
     step: 'diagnose',
     maxTokens,
     error: errorWords(situation),
-    text: (share) => diagnosePrompt(assignment.plan, describeSituation(situation, share, job.script)),
+    text: (share) => diagnosePrompt(assignment.plan, describeSituation(situation, share, spec.script)),
   };
-  const answer = await consult(dependencies, job, question, (model, asked, signal) =>
+  const answer = await askModel(dependencies, spec, question, (model, asked, signal) =>
     askForJson(model, asked, replySchema, signal),
   );
   // A diagnosis with no cause is a guess, and must not end the run.

@@ -2,15 +2,15 @@ import type { Ref } from '../../common/contracts/values.js';
 import { warmCritic } from '../../lib/analysis/critic.js';
 import { prepareEnvironment } from '../../lib/sandbox/environment/prepare-environment.js';
 import type { Dependencies } from '../dependencies.js';
-import { openSite } from '../runtime.js';
-import { loadJob } from './task-spec.js';
+import { openSandbox } from '../runtime.js';
+import { loadSpec } from './task-spec.js';
 
 export async function environment(
   dependencies: Dependencies,
   { job, ...wanted }: { job: Ref; packages: string[]; systemPackages: string[] },
 ): ReturnType<typeof prepareEnvironment> {
-  const { options } = (await loadJob(dependencies.store, job)).request;
-  const { at, work } = await openSite(dependencies, options);
+  const { options } = (await loadSpec(dependencies.store, job)).request;
+  const { at, work } = await openSandbox(dependencies, options);
   // Pyright starts while the packages are installed.
   warmCritic(dependencies.settings, { pythonVersion: await at.sandbox.pythonVersion(options) });
   return prepareEnvironment(at, { ...wanted, options }, work);

@@ -4,7 +4,7 @@ import { hashOf } from '../../common/hash.js';
 import type { DocPage } from '../../lib/docs/page.js';
 import { type Selection, selectFurther, selectPassages } from '../../lib/docs/select-passages.js';
 import { readJson, type Store } from '../../lib/store/store.js';
-import type { Job } from './task-spec.js';
+import type { TaskSpec } from './task-spec.js';
 
 const REQUEST_TOKENS = 6000;
 const ERROR_TOKENS = 2000;
@@ -23,13 +23,13 @@ function sourcesKey(): string {
 }
 
 /** The pages that the prompts of the current run have quoted. */
-export async function sourcesUsed(store: Store, job: Job): Promise<string[]> {
-  return (job.docs && (await store.getRecord<string[]>(sourcesKey()))) ?? [];
+export async function sourcesUsed(store: Store, spec: TaskSpec): Promise<string[]> {
+  return (spec.docs && (await store.getRecord<string[]>(sourcesKey()))) ?? [];
 }
 
 /** The parts of the user's docs that bear on the request, and on the current error. They count as used. */
-export async function passagesFor(store: Store, job: Job, share: number, error?: string): Promise<Passages> {
-  const { docs, request } = job;
+export async function passagesFor(store: Store, spec: TaskSpec, share: number, error?: string): Promise<Passages> {
+  const { docs, request } = spec;
   if (!docs) return { forRequest: '', forError: '' };
   const select = async (query: string[], how: (pages: DocPage[]) => Selection): Promise<Selection> => {
     const key = hashOf([docs.pages, share, query]);
@@ -45,7 +45,7 @@ export async function passagesFor(store: Store, job: Job, share: number, error?:
       : undefined;
 
   // Steps that run side by side have no error, so they add the same pages and none is lost.
-  const before = await sourcesUsed(store, job);
+  const before = await sourcesUsed(store, spec);
   const sources = [...new Set([...before, ...main.sources, ...(more?.sources ?? [])])];
   if (sources.length > before.length) await store.setRecord(sourcesKey(), sources);
   return {

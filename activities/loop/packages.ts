@@ -3,7 +3,7 @@ import type { Settings } from '../../common/settings.js';
 import { analyzeSolution } from '../../lib/analysis/syntax.js';
 import { packagesFor } from '../../lib/sandbox/environment/package-names.js';
 import type { Dependencies } from '../dependencies.js';
-import { loadJob } from './task-spec.js';
+import { loadSpec } from './task-spec.js';
 
 /** Modules that every environment has, or that are the task's own. */
 const PRESENT = /^(pytest|_pytest|solution|test_solution|test_user|conftest)(\.|$)/;
@@ -25,7 +25,7 @@ export async function packages(
   { settings, store }: Dependencies,
   { job, source }: { job: Ref; source: string },
 ): Promise<{ packages: string[]; fingerprint: string }> {
-  const { tests } = (await loadJob(store, job)).request;
+  const { tests } = (await loadSpec(store, job)).request;
   const { fingerprint } = await analyzeSolution(settings, source);
   return {
     packages: [...(await packagesOf(settings, source)), ...(tests ? await packagesOf(settings, tests) : [])],

@@ -5,21 +5,21 @@ import { askForJson } from '../../lib/model/ask.js';
 import type { Dependencies } from '../dependencies.js';
 import { describeSituation } from '../prompts/situation.js';
 import { reflectPrompt } from '../prompts/steps.js';
-import { consult, type Question } from './ask-model.js';
+import { askModel, type Question } from './ask-model.js';
 import type { Call, Situation } from './assignment.js';
-import { loadJob } from './task-spec.js';
+import { loadSpec } from './task-spec.js';
 
 export async function reflect(
   dependencies: Dependencies,
   { assignment, maxTokens, situation }: Call & { situation: Situation },
 ): Promise<{ reflection: string; usage: TokenUsage }> {
-  const job = await loadJob(dependencies.store, assignment.job);
+  const spec = await loadSpec(dependencies.store, assignment.job);
   const question: Question = {
     step: 'reflect',
     maxTokens,
-    text: (share) => reflectPrompt(describeSituation(situation, share, job.script)),
+    text: (share) => reflectPrompt(describeSituation(situation, share, spec.script)),
   };
-  const answer = await consult(dependencies, job, question, (model, asked, signal) =>
+  const answer = await askModel(dependencies, spec, question, (model, asked, signal) =>
     askForJson(model, asked, z.object({ reflection: z.string() }), signal),
   );
   return { reflection: answer.status === 'ok' ? clip(answer.value.reflection, 2000) : '', usage: answer.usage };

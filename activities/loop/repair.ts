@@ -4,23 +4,23 @@ import { describeSituation, errorWords } from '../prompts/situation.js';
 import { repairPrompt } from '../prompts/steps.js';
 import type { Call, Situation } from './assignment.js';
 import { type Written, writeSolution } from './code.js';
-import { loadJob } from './task-spec.js';
+import { loadSpec } from './task-spec.js';
 
 export async function repair(
   dependencies: Dependencies,
   input: Call & { situation: Situation; diagnosis?: Diagnosis; reflection?: string },
 ): Promise<Written> {
   const { assignment, maxTokens, situation, diagnosis, reflection } = input;
-  const job = await loadJob(dependencies.store, assignment.job);
-  return writeSolution(dependencies, job, {
+  const spec = await loadSpec(dependencies.store, assignment.job);
+  return writeSolution(dependencies, spec, {
     step: 'repair',
     maxTokens,
     error: errorWords(situation),
     text: (share) =>
-      repairPrompt(assignment.plan, describeSituation(situation, share, job.script), {
+      repairPrompt(assignment.plan, describeSituation(situation, share, spec.script), {
         diagnosis,
         reflection,
-        script: job.script,
+        script: spec.script,
       }),
   });
 }

@@ -6,9 +6,9 @@ import { testWithContext } from '../../lib/analysis/syntax.js';
 import { askForJson } from '../../lib/model/ask.js';
 import type { Dependencies } from '../dependencies.js';
 import { reviewPrompt } from '../prompts/steps.js';
-import { consult } from './ask-model.js';
+import { askModel } from './ask-model.js';
 import type { Call } from './assignment.js';
-import { loadJob } from './task-spec.js';
+import { loadSpec } from './task-spec.js';
 
 const replySchema = z.object({
   reason: z.string(),
@@ -24,9 +24,9 @@ export async function review(
 ): Promise<{ review: Review; usage: TokenUsage }> {
   const test = await testWithContext(dependencies.settings, tests, name);
   const question = { step: 'review', maxTokens, text: () => reviewPrompt(assignment.plan, name, test) };
-  const answer = await consult(
+  const answer = await askModel(
     dependencies,
-    await loadJob(dependencies.store, assignment.job),
+    await loadSpec(dependencies.store, assignment.job),
     question,
     (model, asked, signal) => askForJson(model, asked, replySchema, signal),
   );

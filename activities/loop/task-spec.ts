@@ -4,7 +4,7 @@ import { readJson, type Store } from '../../lib/store/store.js';
 import type { Sample } from '../generate/samples.js';
 
 /** A request with its files read and described. It lives in the store, and steps get a reference to it. */
-export interface Job {
+export interface TaskSpec {
   request: Request;
   signature: Signature;
   samples: Record<string, Sample>;
@@ -17,17 +17,17 @@ export interface Job {
   resultKey?: string;
 }
 
-export function loadJob(store: Store, ref: Ref): Promise<Job> {
-  return readJson<Job>(store, ref);
+export function loadSpec(store: Store, ref: Ref): Promise<TaskSpec> {
+  return readJson<TaskSpec>(store, ref);
 }
 
 /** One form of each sample, by input name. */
-export function sampleValues(job: Job, pick: (sample: Sample) => FileValue | DirValue): Values {
-  return Object.fromEntries(Object.entries(job.samples).map(([name, sample]) => [name, pick(sample)]));
+export function sampleValues(spec: TaskSpec, pick: (sample: Sample) => FileValue | DirValue): Values {
+  return Object.fromEntries(Object.entries(spec.samples).map(([name, sample]) => [name, pick(sample)]));
 }
 
-export function contractsOf(job: Job): Record<string, NonNullable<Sample['contract']>> {
+export function contractsOf(spec: TaskSpec): Record<string, NonNullable<Sample['contract']>> {
   return Object.fromEntries(
-    Object.entries(job.samples).flatMap(([name, { contract }]) => (contract ? [[name, contract]] : [])),
+    Object.entries(spec.samples).flatMap(([name, { contract }]) => (contract ? [[name, contract]] : [])),
   );
 }

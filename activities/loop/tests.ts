@@ -4,10 +4,10 @@ import { analyzeTests, replaceTest } from '../../lib/analysis/syntax.js';
 import { askForPython } from '../../lib/model/ask.js';
 import type { Dependencies } from '../dependencies.js';
 import { testsPrompt } from '../prompts/steps.js';
-import { consult } from './ask-model.js';
+import { askModel } from './ask-model.js';
 import type { Call } from './assignment.js';
 import { packagesOf } from './packages.js';
-import { loadJob } from './task-spec.js';
+import { loadSpec } from './task-spec.js';
 
 export interface TestFile {
   source: string;
@@ -43,10 +43,10 @@ export async function tests(
   { assignment, maxTokens, why }: Call & { why?: string },
 ): Promise<{ suite: TestFile; count: number; usage: TokenUsage }> {
   const { settings, store } = dependencies;
-  const job = await loadJob(store, assignment.job);
-  const kept = job.request.refines?.tests;
-  const text = (): string => testsPrompt(assignment.plan, job, why);
-  const { usage, ...answer } = await consult(dependencies, job, { step: 'tests', maxTokens, text }, askForPython);
+  const spec = await loadSpec(store, assignment.job);
+  const kept = spec.request.refines?.tests;
+  const text = (): string => testsPrompt(assignment.plan, spec, why);
+  const { usage, ...answer } = await askModel(dependencies, spec, { step: 'tests', maxTokens, text }, askForPython);
   if (answer.status !== 'ok') {
     return {
       suite: { source: '', packages: [], problem: `The model gave no usable tests: ${answer.reason}` },

@@ -3,7 +3,7 @@ import type { Plan } from '../../common/contracts/outcome.js';
 import type { Fields } from '../../common/contracts/values.js';
 import { clip, count, fence } from '../../common/text.js';
 import type { Message } from '../../lib/model/model.js';
-import type { Job } from '../loop/task-spec.js';
+import type { TaskSpec } from '../loop/task-spec.js';
 import { SCRIPT_CONTRACT } from './fixture-guide.js';
 
 const WRITER = `You are a careful Python engineer. You turn a request into one script, solution.py, that will run \
@@ -53,11 +53,11 @@ function listFields(
   return bullets(lines) || 'None.';
 }
 
-export function dataContextOf(job: Job): string {
-  return compose(...Object.entries(job.samples).map(([name, { context }]) => `### Sample of --${name}\n${context}`));
+export function dataContextOf(spec: TaskSpec): string {
+  return compose(...Object.entries(spec.samples).map(([name, { context }]) => `### Sample of --${name}\n${context}`));
 }
 
-function userChecks({ request, examples }: Job, share: number): string {
+function userChecks({ request, examples }: TaskSpec, share: number): string {
   if (request.options.privacy) {
     const withheld = [examples.length > 0 && count(examples.length, 'example'), request.tests && 'tests'].filter(
       Boolean,
@@ -74,7 +74,7 @@ function userChecks({ request, examples }: Job, share: number): string {
   );
 }
 
-function surroundings({ request: { options } }: Job): string {
+function surroundings({ request: { options } }: TaskSpec): string {
   const variables = [...Object.keys(options.envVars), ...options.secrets];
   return bullets([
     `Python ${options.image.pythonVersion ?? '3.10 or later'}. Whatever is imported is installed from PyPI, at its latest version, so use nothing deprecated.`,
@@ -85,13 +85,13 @@ function surroundings({ request: { options } }: Job): string {
   ]);
 }
 
-export function hasInterface({ signature }: Job): boolean {
+export function hasInterface({ signature }: TaskSpec): boolean {
   return Object.keys({ ...signature.inputs, ...signature.outputs }).length > 0;
 }
 
-function contractOf(job: Job): string {
-  if (job.script) return '';
-  if (!hasInterface(job)) {
+function contractOf(spec: TaskSpec): string {
+  if (spec.script) return '';
+  if (!hasInterface(spec)) {
     return section(
       'Interface',
       'solution.py has no declared inputs or outputs. It defines what the request asks for at module level, under ' +
@@ -100,29 +100,29 @@ function contractOf(job: Job): string {
   }
   // A sample's own description says how it arrives.
   const arrival = (name: string): string | false => {
-    const { type, read } = job.signature.inputs[name] ?? {};
-    return type === 'file' && !read?.raw && !(name in job.samples) && CONVERTED;
+    const { type, read } = spec.signature.inputs[name] ?? {};
+    return type === 'file' && !read?.raw && !(name in spec.samples) && CONVERTED;
   };
-  const inputs = listFields(job.signature.inputs, (name) => `--${name}`, arrival);
-  const outputs = listFields(job.signature.outputs, (name) => `/var/outputs/${name}`);
+  const inputs = listFields(spec.signature.inputs, (name) => `--${name}`, arrival);
+  const outputs = listFields(spec.signature.outputs, (name) => `/var/outputs/${name}`);
   return compose(section('Inputs', inputs), section('Outputs', outputs), section('Script contract', SCRIPT_CONTRACT));
 }
 
 /** `share` is how much of their usual length the user's examples and tests may have. */
-export function openingMessages(job: Job, docs: string, share = 1): Message[] {
-  const { request } = job;
+export function openingMessages(spec: TaskSpec, docs: string, share = 1): Message[] {
+  const { request } = spec;
   const brief = compose(
     section('Request', request.prompt),
     section('What the user says of the data', request.schema),
     section('Constraints', bullets(request.constraints)),
-    contractOf(job),
-    section('Where it runs', surroundings(job)),
-    section('Data', dataContextOf(job)),
-    section("The user's own checks, which are always right", userChecks(job, share)),
+    contractOf(spec),
+    section('Where it runs', surroundings(spec)),
+    section('Data', dataContextOf(spec)),
+    section("The user's own checks, which are always right", userChecks(spec, share)),
     section('Documentation', docs),
   );
   return [
-    { role: 'system', content: compose(job.script ? DEBUGGER : WRITER, ONLY_DATA, request.options.systemPrompt) },
+    { role: 'system', content: compose(spec.script ? DEBUGGER : WRITER, ONLY_DATA, request.options.systemPrompt) },
     { role: 'user', content: brief },
     { role: 'assistant', content: 'I have read the request. Which step is mine?' },
   ];

@@ -3,7 +3,7 @@ import type { Diagnosis } from '../../common/contracts/check.js';
 import type { Plan } from '../../common/contracts/outcome.js';
 import type { Request } from '../../common/contracts/request.js';
 import { fence } from '../../common/text.js';
-import type { Job } from '../loop/task-spec.js';
+import type { TaskSpec } from '../loop/task-spec.js';
 import { bullets, compose, hasInterface, interfaceOf, section } from './brief.js';
 import { FIXTURE_GUIDE } from './fixture-guide.js';
 
@@ -12,8 +12,8 @@ const ONE_FILE = 'the whole file in one fenced Python block';
 const NO_GUESSES =
   "Never guess a value that you cannot work out by hand, such as a p-value or a fitted score: compute it in the test, with the usual library, from the test's own data.";
 
-export function planPrompt(job: Job, open: string[], mayAsk: boolean): string {
-  const { refines } = job.request;
+export function planPrompt(spec: TaskSpec, open: string[], mayAsk: boolean): string {
+  const { refines } = spec.request;
   return compose(
     section('Tests of the task before the change', refines && fence(refines.tests, 'python')),
     'Your step: plan. Write no code. Two engineers will work from your plan without seeing each other: one writes the ' +
@@ -24,7 +24,7 @@ export function planPrompt(job: Job, open: string[], mayAsk: boolean): string {
         (mayAsk ? ' If a guess could give the user a wrong result, use "question" and ask one thing.' : ''),
       `reason: why it is impossible${mayAsk ? ', or the question' : ''}. Otherwise empty.`,
       'functions: the one to three module-level functions that tests may import, each with its typed signature and exactly ' +
-        `what it returns. ${hasInterface(job) ? 'Let them take paths (str or Path) and plain values.' : 'Keep any name and signature that the request gives.'}` +
+        `what it returns. ${hasInterface(spec) ? 'Let them take paths (str or Path) and plain values.' : 'Keep any name and signature that the request gives.'}` +
         (refines ? ' Keep those that the tests above import.' : ''),
       'assumptions: each choice that affects the result where the request is silent: which column is meant, blanks, ties, ' +
         'the variant of a formula, and the exact form of an output (columns, keys, order, rounding). Take the most ' +
@@ -61,11 +61,11 @@ export function codePrompt(plan: Plan, refines: Request['refines'], deadEnd: str
   );
 }
 
-export function testsPrompt(plan: Plan, job: Job, why: string | undefined): string {
-  const kept = job.request.refines?.tests;
+export function testsPrompt(plan: Plan, spec: TaskSpec, why: string | undefined): string {
+  const kept = spec.request.refines?.tests;
   return compose(
     interfaceOf(plan),
-    section('Fixtures', hasInterface(job) && FIXTURE_GUIDE),
+    section('Fixtures', hasInterface(spec) && FIXTURE_GUIDE),
     section('Tests that are kept. Yours are added below them, so write only new ones', kept && fence(kept, 'python')),
     section('Why the last test file was thrown away', why && fence(why)),
     'Your step: write test_solution.py, for pytest. You do not see the script. Every right script must pass your tests, ' +
@@ -73,9 +73,9 @@ export function testsPrompt(plan: Plan, job: Job, why: string | undefined): stri
     bullets([
       'Write three to eight small `test_…` functions, each about one behaviour. Call nothing at module level.',
       'Import from `solution` only the functions listed above, or named in the request.' +
-        (hasInterface(job) ? ' Check the value of every output through `run_solution` at least once.' : ''),
+        (hasInterface(spec) ? ' Check the value of every output through `run_solution` at least once.' : ''),
       'Build tiny inputs in each test, with values on which a near miss gives another answer.' +
-        (Object.keys(job.samples).length > 0
+        (Object.keys(spec.samples).length > 0
           ? ' Write files in the form described under Data, with every column that the job uses; others may be left out. In a file of one column, write a blank as `""`. Assert no total of a sample that you see only in part.'
           : ''),
       `Work out each expected value in a comment, before the assert. ${NO_GUESSES} Compare floats with \`pytest.approx\`, and avoid rounding ties.`,

@@ -6,11 +6,11 @@ import { hashOf } from '../../common/hash.js';
 import { LAYOUT, outputFiles, type Row } from '../../lib/batch-folder/layout.js';
 import { readManifest } from '../../lib/batch-folder/manifest.js';
 import { listParts, readRows } from '../../lib/batch-folder/rows.js';
-import { openPlace, type Place } from '../../lib/batch-folder/storage.js';
-import type { Link } from '../context.js';
+import { type BatchStorage, openStorage } from '../../lib/batch-folder/storage.js';
+import type { ClientContext } from '../context.js';
 import type { AnyValues } from '../types.js';
 import { decodeValues } from '../values.js';
-import { Remote } from '../workflow-run.js';
+import { WorkflowRun } from '../workflow-run.js';
 import { fetchOut, relayed, sendOut } from './relay.js';
 import { batchIdOf, type Encoded, encodeBatch, type Host, mayGenerate, variablesOf } from './request.js';
 import type { BatchRequest, FileResult } from './types.js';
@@ -23,12 +23,12 @@ export class BatchHandle<R = AnyValues> {
   readonly id: string;
   /** The run in the Web UI. */
   readonly url: string;
-  readonly #remote: Remote<BatchSummary>;
+  readonly #remote: WorkflowRun<BatchSummary>;
   readonly #encoded: Encoded;
   #result?: Promise<BatchSummary>;
 
   /** @internal */
-  constructor(remote: Remote<BatchSummary>, encoded: Encoded) {
+  constructor(remote: WorkflowRun<BatchSummary>, encoded: Encoded) {
     this.id = remote.id;
     this.url = remote.url;
     this.#remote = remote;
@@ -37,9 +37,9 @@ export class BatchHandle<R = AnyValues> {
 
   /** The phase, and the counts so far. */
   async progress(): Promise<BatchProgress> {
-    const { link } = this.#remote;
-    await link.serve({ workflowId: this.id, taskQueue: await link.taskQueue(), variables: [], replace: false });
-    const client = await link.client();
+    const { context } = this.#remote;
+    await context.serve({ workflowId: this.id, taskQueue: await context.taskQueue(), variables: [], replace: false });
+    const client = await context.client();
     // Without a run id, this reaches a workflow that has continued as new.
     const query = (): Promise<BatchProgress> => client.workflow.getHandle(this.id).query('progress');
     return client.withDeadline(Date.now() + QUERY_PATIENCE_MS, query);
@@ -50,7 +50,7 @@ export class BatchHandle<R = AnyValues> {
     const { request } = this.#encoded;
     this.#result ??= this.#remote
       .result()
-      .finally(() => request.relay && fetchOut(this.#remote.link, request))
+      .finally(() => request.relay && fetchOut(this.#remote.context, request))
       .catch((error: unknown) => {
         if (!(error instanceof AutoCoderError && error.code === 'cancelled')) throw error;
         const kept = `What it finished is in ${request.out}. Run it again to do the rest.`;
@@ -61,9 +61,9 @@ export class BatchHandle<R = AnyValues> {
 
   /** Each file's result, once: this run's as their chunks finish, then those kept from earlier runs. */
   async *results(): AsyncGenerator<FileResult<R>> {
-    const { link } = this.#remote;
+    const { context } = this.#remote;
     const { request } = this.#encoded;
-    const place = await openPlace({ settings: link.settings, store: await link.store() }, request);
+    const storage = await openStorage({ settings: context.settings, store: await context.store() }, request);
     const given = new Set<string>();
     const seen = new Set<string>();
     let over = false;
@@ -72,24 +72,24 @@ export class BatchHandle<R = AnyValues> {
       () => (over = true),
     );
     for (; !over; await Promise.race([sleep(POLL_MS), ended])) {
-      const parts = (await listParts(place)).filter((part) => !seen.has(part));
-      const { runs } = parts.length > 0 ? await readManifest(place, request.out) : { runs: 0 };
+      const parts = (await listParts(storage)).filter((part) => !seen.has(part));
+      const { runs } = parts.length > 0 ? await readManifest(storage, request.out) : { runs: 0 };
       // Until the listing is done, any part is one that a run which was terminated left behind.
       if (parts.length === 0 || (seen.size === 0 && (await this.#isListing()))) continue;
       for (const part of parts) seen.add(part);
-      for await (const row of readRows(place, parts)) {
+      for await (const row of readRows(storage, parts)) {
         const mayChange = row.shape && mayGenerate(request);
         if (Number(row.run) !== runs || mayChange || given.has(row.file)) continue;
         given.add(row.file);
-        yield await this.#decode(place, row);
+        yield await this.#decode(storage, row);
       }
     }
     await this.result();
     // The rows also remember files that the batch no longer names.
     const listed = new Set<string>();
-    for await (const { file } of readRows(place, [LAYOUT.jsonl])) if (!given.has(file)) listed.add(file);
-    for await (const row of readRows(place, [LAYOUT.rows]))
-      if (listed.has(row.file)) yield await this.#decode(place, row);
+    for await (const { file } of readRows(storage, [LAYOUT.jsonl])) if (!given.has(file)) listed.add(file);
+    for await (const row of readRows(storage, [LAYOUT.rows]))
+      if (listed.has(row.file)) yield await this.#decode(storage, row);
   }
 
   /** Returns once the batch has stopped, and has written what it finished. */
@@ -99,7 +99,7 @@ export class BatchHandle<R = AnyValues> {
   }
 
   /** @internal */
-  get remote(): Remote<BatchSummary> {
+  get remote(): WorkflowRun<BatchSummary> {
     return this.#remote;
   }
 
@@ -110,15 +110,15 @@ export class BatchHandle<R = AnyValues> {
     );
   }
 
-  async #decode(place: Place, row: Row): Promise<FileResult<R>> {
+  async #decode(storage: BatchStorage, row: Row): Promise<FileResult<R>> {
     const { file, status, version, notes = [], error = '', outputs = {} } = row;
     if (status !== 'ok') return { file, status, version, notes, error };
     const { request, outputSpecs } = this.#encoded;
     const fields = (request.task ?? request.request)?.outputs ?? {};
-    const store = await this.#remote.link.store();
+    const store = await this.#remote.context.store();
     // The store may have been pruned since an earlier run.
     for (const [path, blob] of outputFiles(row, fields))
-      if (!(await store.has(blob))) await place.read(path, (content) => store.put(content));
+      if (!(await store.has(blob))) await storage.read(path, (content) => store.put(content));
     try {
       return { file, status, version, notes, outputs: decodeValues(store, fields, outputs, outputSpecs) as R };
     } catch (refusal) {
@@ -127,9 +127,9 @@ export class BatchHandle<R = AnyValues> {
   }
 }
 
-async function isOpen(link: Link, id: string): Promise<boolean> {
+async function isOpen(context: ClientContext, id: string): Promise<boolean> {
   try {
-    return (await (await link.client()).workflow.getHandle(id).describe()).status.name === 'RUNNING';
+    return (await (await context.client()).workflow.getHandle(id).describe()).status.name === 'RUNNING';
   } catch (error) {
     if (error instanceof WorkflowNotFoundError) return false;
     throw error;
@@ -142,12 +142,12 @@ function describe({ task, request, files, uploads, out }: Wire): string {
 }
 
 export async function startBatch(host: Host, job: BatchRequest): Promise<BatchHandle> {
-  const { link } = host;
+  const { context } = host;
   const encoded = await encodeBatch(host, job);
-  const request = link.isEmbedded ? encoded.request : await relayed(link, encoded.request);
+  const request = context.isEmbedded ? encoded.request : await relayed(context, encoded.request);
   const id = batchIdOf(request);
-  if (request.relay && !(await isOpen(link, id))) await sendOut(link, request);
-  const remote = await Remote.start<BatchSummary>(link, {
+  if (request.relay && !(await isOpen(context, id))) await sendOut(context, request);
+  const remote = await WorkflowRun.start<BatchSummary>(context, {
     type: 'batch',
     id,
     input: request,

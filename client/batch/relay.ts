@@ -8,10 +8,10 @@ import { mapLimited } from '../../common/map-limited.js';
 import { checkOutFolder, LAYOUT, RESULT_FILES, RESULT_FOLDERS } from '../../lib/batch-folder/layout.js';
 import { readManifest, writeManifest } from '../../lib/batch-folder/manifest.js';
 import { type Entry, listSources } from '../../lib/batch-folder/sources.js';
-import { absolute, folderPlace, openPlace, type Place } from '../../lib/batch-folder/storage.js';
+import { absolute, type BatchStorage, folderStorage, openStorage } from '../../lib/batch-folder/storage.js';
 import { isS3Address } from '../../lib/store/s3-address.js';
 import type { Store } from '../../lib/store/store.js';
-import type { Link } from '../context.js';
+import type { ClientContext } from '../context.js';
 
 const AT_ONCE = 8;
 
@@ -28,10 +28,14 @@ async function uploadEntry(store: Store, cwd: string, { file, size }: Entry): Pr
 }
 
 /** The request as workers without this disk can serve it. */
-export async function relayed(link: Link, request: BatchRequest): Promise<BatchRequest> {
+export async function relayed(context: ClientContext, request: BatchRequest): Promise<BatchRequest> {
   const { cwd, out, files } = request;
-  const store = await link.store();
-  const local = await listSources(link.settings, { cwd, out, files: files.filter((source) => !isS3Address(source)) });
+  const store = await context.store();
+  const local = await listSources(context.settings, {
+    cwd,
+    out,
+    files: files.filter((source) => !isS3Address(source)),
+  });
   const entries = await mapLimited(local, AT_ONCE, (entry) => uploadEntry(store, cwd, entry));
   return {
     ...request,
@@ -41,13 +45,16 @@ export async function relayed(link: Link, request: BatchRequest): Promise<BatchR
   };
 }
 
-async function placesOf(link: Link, request: BatchRequest): Promise<{ here: Place; there: Place }> {
-  const there = await openPlace({ settings: link.settings, store: await link.store() }, request);
-  return { here: folderPlace(absolute(request.cwd, request.out)), there };
+async function placesOf(
+  context: ClientContext,
+  request: BatchRequest,
+): Promise<{ here: BatchStorage; there: BatchStorage }> {
+  const there = await openStorage({ settings: context.settings, store: await context.store() }, request);
+  return { here: folderStorage(absolute(request.cwd, request.out)), there };
 }
 
 /** Makes one out folder the same as another. The manifest goes last, since it tells which is ahead. */
-async function mirror(from: Place, to: Place): Promise<void> {
+async function mirror(from: BatchStorage, to: BatchStorage): Promise<void> {
   const copy = (path: string): Promise<unknown> => from.read(path, (content) => to.write(path, content));
   const paths = (await Promise.all(RESULT_FOLDERS.map((folder) => from.list(folder)))).flat();
   const wanted = new Set(paths);
@@ -58,8 +65,8 @@ async function mirror(from: Place, to: Place): Promise<void> {
 }
 
 /** Sends the out folder to the store, unless the store is ahead of it, as it is after a client that died. */
-export async function sendOut(link: Link, request: BatchRequest): Promise<void> {
-  const { here, there } = await placesOf(link, request);
+export async function sendOut(context: ClientContext, request: BatchRequest): Promise<void> {
+  const { here, there } = await placesOf(context, request);
   await checkOutFolder(here, request.out);
   const local = await readManifest(here, request.out);
   if (!(await here.read(LAYOUT.manifest, async () => true))) {
@@ -71,7 +78,7 @@ export async function sendOut(link: Link, request: BatchRequest): Promise<void> 
   await mirror(here, there);
 }
 
-export async function fetchOut(link: Link, request: BatchRequest): Promise<void> {
-  const { here, there } = await placesOf(link, request);
+export async function fetchOut(context: ClientContext, request: BatchRequest): Promise<void> {
+  const { here, there } = await placesOf(context, request);
   if (await there.read(LAYOUT.report, async () => true)) await mirror(there, here);
 }

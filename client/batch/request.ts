@@ -7,7 +7,7 @@ import { hashOf } from '../../common/hash.js';
 import { modelVariables } from '../../common/model-variables.js';
 import { validate } from '../../common/validate.js';
 import { absolute } from '../../lib/batch-folder/storage.js';
-import type { Link } from '../context.js';
+import type { ClientContext } from '../context.js';
 import { type AutoCoderOptions, mergeOptions, parseOptions, splitOptions } from '../options.js';
 import { encodeRequest } from '../request.js';
 import type { Task } from '../task.js';
@@ -17,7 +17,7 @@ import type { BatchRequest, PromptBatch, TaskBatch } from './types.js';
 
 /** What a batch needs of its coder. */
 export interface Host {
-  link: Link;
+  context: ClientContext;
   options: AutoCoderOptions;
   load(folder: string, options: AutoCoderOptions): Promise<Task>;
 }
@@ -54,7 +54,7 @@ function chooseEach(each: string | undefined, fields: Fields, fixed: AnyValues, 
 }
 
 async function fromTask(
-  { link, options: own, load }: Host,
+  { context, options: own, load }: Host,
   options: AutoCoderOptions,
   each: string | undefined,
   { task: given, inputs = {}, ...unknown }: Pick<TaskBatch, 'task' | 'inputs'>,
@@ -68,20 +68,20 @@ async function fromTask(
   const wire = {
     task: definition,
     each: chosen,
-    inputs: { ...fixed, ...(await encodeValues(await link.store(), 'Input', definition.inputs, inputs)) },
+    inputs: { ...fixed, ...(await encodeValues(await context.store(), 'Input', definition.inputs, inputs)) },
     options: parseOptions(mergeOptions<AutoCoderOptions>(own, parts.options, { name: definition.name }, options)),
   };
   return { wire, outputSpecs };
 }
 
 async function fromPrompt(
-  { link, options: own }: Host,
+  { context, options: own }: Host,
   given: AutoCoderOptions,
   each: string | undefined,
   job: GenerateRequest,
 ): Promise<{ wire: object; outputSpecs?: FieldSpecs }> {
   const options = parseOptions(mergeOptions(own, given));
-  const request = await encodeRequest(await link.store(), job, options);
+  const request = await encodeRequest(await context.store(), job, options);
   const chosen = chooseEach(each, request.inputs, request.samples, 'data');
   const unset = Object.entries(request.inputs).find(
     ([name, field]) => name !== chosen && field.default === undefined && !(name in request.samples),

@@ -15,7 +15,7 @@ import { unwrapFailure } from '../../common/failures.js';
 import { validate } from '../../common/validate.js';
 import { checkOutFolder } from '../../lib/batch-folder/layout.js';
 import { listSources } from '../../lib/batch-folder/sources.js';
-import { absolute, folderPlace } from '../../lib/batch-folder/storage.js';
+import { absolute, folderStorage } from '../../lib/batch-folder/storage.js';
 import { isS3Address } from '../../lib/store/s3-address.js';
 import type { AnyValues } from '../types.js';
 import { batchIdOf, encodeBatch, type Host } from './request.js';
@@ -90,12 +90,12 @@ export class Schedules {
     const batch = Object.fromEntries(Object.entries(job).filter(([name]) => !(name in timingSchema.shape)));
     const encoded = await encodeBatch(this.#host, batch as unknown as BatchRequest);
     const request = validate(batchRequestSchema, { ...encoded.request, schedule: { id, settle } }, 'schedule');
-    const { link } = this.#host;
+    const { context } = this.#host;
     const { cwd, files, out } = request;
     // The embedded server's workers share this disk, so a wrong path shows now rather than in the first run.
-    if (link.isEmbedded && !isS3Address(out)) await checkOutFolder(folderPlace(absolute(cwd, out)), out);
-    if (link.isEmbedded)
-      await listSources(link.settings, { ...request, files: files.filter((file) => !isS3Address(file)) });
+    if (context.isEmbedded && !isS3Address(out)) await checkOutFolder(folderStorage(absolute(cwd, out)), out);
+    if (context.isEmbedded)
+      await listSources(context.settings, { ...request, files: files.filter((file) => !isS3Address(file)) });
     const plan: Plan = {
       cron,
       every,
@@ -105,14 +105,14 @@ export class Schedules {
     };
     const spec: ScheduleSpec = every ? { intervals: [{ every: 1000 * every }] } : { cronExpressions: [cron ?? ''] };
     try {
-      await (await link.client()).schedule.create({
+      await (await context.client()).schedule.create({
         scheduleId: id,
         spec: { ...spec, timezone: timeZone },
         action: {
           type: 'startWorkflow',
           workflowType: WORKFLOW,
           workflowId: `schedule-${id}`,
-          taskQueue: link.settings.taskQueue,
+          taskQueue: context.settings.taskQueue,
           args: [{ batchId: batchIdOf(request), request }],
         },
         // After downtime the first missed run starts, and the others are skipped because it is open.
@@ -136,7 +136,7 @@ export class Schedules {
 
   async list(): Promise<ScheduleInfo[]> {
     const ids: string[] = [];
-    for await (const { scheduleId, memo } of (await this.#host.link.client()).schedule.list())
+    for await (const { scheduleId, memo } of (await this.#host.context.client()).schedule.list())
       if (memo?.plan) ids.push(scheduleId);
     // A listing lags, so it may name a schedule that has just been deleted.
     const found = ids.sort().map((id) =>
@@ -166,7 +166,7 @@ export class Schedules {
 
   /** Its results stay, and a run that has started goes on. One that still waits for a worker is dropped. */
   async delete(id: string): Promise<void> {
-    const client = await this.#host.link.client();
+    const client = await this.#host.context.client();
     await this.#with(id, async (handle, { info }) => {
       await handle.delete();
       for (const { workflow } of info.runningActions) {
@@ -180,7 +180,7 @@ export class Schedules {
 
   /** The schedules of other programs in the namespace are not ours to touch. */
   async #with<T>(id: string, use: (handle: ScheduleHandle, found: ScheduleDescription) => Promise<T>): Promise<T> {
-    const handle = (await this.#host.link.client()).schedule.getHandle(id);
+    const handle = (await this.#host.context.client()).schedule.getHandle(id);
     try {
       const found = await handle.describe();
       if (found.action.workflowType === WORKFLOW) return await use(handle, found);
@@ -212,7 +212,7 @@ export class Schedules {
     action,
   }: ScheduleDescription['info']['recentActions'][number]): Promise<ScheduleRun | undefined> {
     const { workflowId: id, firstExecutionRunId } = action.workflow;
-    const handle = (await this.#host.link.client()).workflow.getHandle(id, firstExecutionRunId);
+    const handle = (await this.#host.context.client()).workflow.getHandle(id, firstExecutionRunId);
     const status = (await handle.describe().catch(() => undefined))?.status.name;
     const run = { id, startedAt: takenAt };
     if (!status) return undefined;
@@ -225,7 +225,7 @@ export class Schedules {
 
   /** Temporal remembers a worker for a few minutes after it has gone. */
   async #isServed(name: string): Promise<boolean> {
-    const { workflowService, options } = await this.#host.link.client();
+    const { workflowService, options } = await this.#host.context.client();
     const { pollers } = await workflowService.describeTaskQueue({ namespace: options.namespace, taskQueue: { name } });
     return pollers.some(({ lastAccessTime }) => Date.now() / 1000 - Number(lastAccessTime?.seconds) < 75);
   }

@@ -1,10 +1,10 @@
 import { Command } from 'commander';
-import { Link } from '../context.js';
-import { Remote } from '../workflow-run.js';
+import { ClientContext } from '../context.js';
+import { WorkflowRun } from '../workflow-run.js';
 import { type JsonFlag, print } from './output.js';
 
 async function cancel(id: string, flags: JsonFlag): Promise<void> {
-  const remote = await Remote.attach(new Link(), id);
+  const remote = await WorkflowRun.attach(new ClientContext(), id);
   const before = (await (await remote.handle()).describe()).status.name.toLowerCase();
   const cancelled = before === 'running';
   if (cancelled) await remote.cancel();

@@ -4,7 +4,7 @@ import { text } from 'node:stream/consumers';
 import { Command } from 'commander';
 import { AutoCoderError } from '../../common/errors.js';
 import { writeAtomically } from '../../common/files.js';
-import { Link } from '../context.js';
+import { ClientContext } from '../context.js';
 import { isFile } from '../debug/paths.js';
 import { type DebugResult, type DebugRun, startDebug } from '../debug.js';
 import { type AutoCoderOptions, mergeOptions } from '../options.js';
@@ -53,7 +53,7 @@ function checkTargets({ patch, saveTest }: Flags): void {
 async function save({ remote }: DebugRun, result: DebugResult, { patch, saveTest }: Flags): Promise<void> {
   const diff = patch && (await remote.result()).bytes?.diff;
   if (diff) {
-    await writeAtomically(patch, await (await remote.link.store()).read(diff));
+    await writeAtomically(patch, await (await remote.context.store()).read(diff));
     tell(`Saved the diff in ${patch}.`);
   }
   if (saveTest && result.regressionTest) {
@@ -70,7 +70,7 @@ async function debug(script: string, args: string[], flags: Flags): Promise<void
     skipTests,
   });
   checkTargets(flags);
-  const run = await startDebug(new Link(), options, {
+  const run = await startDebug(new ClientContext(), options, {
     ...{ file: script, args, tests, expected, stdin, docs, write },
     error: await readError(flags.error),
     inputs: pairs('--input', flags.input),

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Pending, Progress } from '../../common/contracts/outcome.js';
-import type { Remote } from '../workflow-run.js';
+import type { WorkflowRun } from '../workflow-run.js';
 import { watch } from './interrupt.js';
 import { tell } from './output.js';
 import { StepDisplay } from './step-display.js';
@@ -9,7 +9,7 @@ const POLL_MS = 300;
 
 /** Shows the steps of a run that keeps a journal until `result` settles. `onPending` is called once for each wait. */
 export async function follow<T>(
-  remote: Remote<unknown>,
+  remote: WorkflowRun<unknown>,
   result: () => Promise<T>,
   onPending?: (pending: Pending, over: AbortSignal) => Promise<void>,
 ): Promise<T> {

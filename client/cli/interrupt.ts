@@ -1,6 +1,6 @@
 import { AutoCoderError } from '../../common/errors.js';
 import { hashOf } from '../../common/hash.js';
-import type { Remote } from '../workflow-run.js';
+import type { WorkflowRun } from '../workflow-run.js';
 import { tell } from './output.js';
 
 /** Runs `wait` with a signal that Ctrl-C aborts. A second Ctrl-C exits at once. */
@@ -21,11 +21,11 @@ export async function interruptible<T>(wait: (signal: AbortSignal) => Promise<T>
 }
 
 /** Waits for a run. Ctrl-C cancels it, unless another command on this machine waits for it too. */
-export async function watch<T>(remote: Remote<unknown>, result: () => Promise<T>): Promise<T> {
+export async function watch<T>(remote: WorkflowRun<unknown>, result: () => Promise<T>): Promise<T> {
   const { lookUp, makeHome, register, registeredNames, unregister } = await import(
     '../../workers/embedded/registry.js'
   );
-  const { settings } = remote.link;
+  const { settings } = remote.context;
   const prefix = `watcher-${hashOf(remote.runId).slice(0, 10)}-`;
   const own = prefix + process.pid;
   const leave = async (): Promise<never> => {

@@ -1,5 +1,5 @@
 import { Command } from 'commander';
-import { Link } from '../context.js';
+import { ClientContext } from '../context.js';
 import { numeric } from './flags.js';
 import { columns, type JsonFlag, plain, print } from './output.js';
 
@@ -15,12 +15,12 @@ interface Row {
 }
 
 async function list(flags: JsonFlag & { limit: number; all?: boolean }): Promise<void> {
-  const link = new Link();
+  const context = new ClientContext();
   const types = ['generate', 'debug', 'batch', ...(flags.all ? ['run'] : [])].map((type) => `"${type}"`);
   const query = `WorkflowType IN (${types.join(', ')}) AND ExecutionStatus != "ContinuedAsNew"`;
   const rows: Row[] = [];
   const seen = new Set<string>();
-  for await (const { workflowId, runId, type, status, startTime, memo = {} } of (await link.client()).workflow.list({
+  for await (const { workflowId, runId, type, status, startTime, memo = {} } of (await context.client()).workflow.list({
     query,
   })) {
     if (rows.length >= flags.limit) break;
@@ -33,7 +33,7 @@ async function list(flags: JsonFlag & { limit: number; all?: boolean }): Promise
       verdict: memo.verdict && memo.verdict !== 'running' ? String(memo.verdict) : undefined,
       attempts: Number(memo.attempts) || undefined,
       started: startTime.toISOString(),
-      url: link.urlOf(workflowId, runId),
+      url: context.urlOf(workflowId, runId),
     });
     seen.add(workflowId);
   }

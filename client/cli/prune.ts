@@ -2,7 +2,7 @@ import { Command } from 'commander';
 import { SECONDS } from '../../common/contracts/units.js';
 import { AutoCoderError } from '../../common/errors.js';
 import { count } from '../../common/text.js';
-import { Link } from '../context.js';
+import { ClientContext } from '../context.js';
 import { type PruneReport, prune } from '../prune/prune.js';
 import { columns, type JsonFlag, print } from './output.js';
 
@@ -44,7 +44,7 @@ export function pruneCommand(): Command {
     .option('--older-than <age>', 'keep what is newer, such as 7d, 12h or 0', '30d')
     .option('--dry-run', 'say what would be freed, and remove nothing')
     .action(async (flags: JsonFlag & { olderThan: string; dryRun?: boolean }) => {
-      const report = await prune(new Link(), parseAge(flags.olderThan), flags.dryRun ?? false);
+      const report = await prune(new ClientContext(), parseAge(flags.olderThan), flags.dryRun ?? false);
       print(flags, report, () => describe(report));
     });
 }

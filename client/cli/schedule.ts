@@ -2,7 +2,7 @@ import { Command } from 'commander';
 import { AutoCoder } from '../auto-coder.js';
 import type { ScheduleInfo, ScheduleRun } from '../batch/schedules.js';
 import type { ScheduleTiming } from '../batch/types.js';
-import { Link } from '../context.js';
+import { ClientContext } from '../context.js';
 import { describeCounts } from './batch.js';
 import { addBatchFlags, type BatchFlags, batchOf } from './batch-flags.js';
 import { columns, type JsonFlag, plain, print, warn } from './output.js';
@@ -38,7 +38,7 @@ function describe(schedules: ScheduleInfo[]): string {
 
 /** `always` is for a new schedule, whose worker must also stay. */
 function remind(schedules: ScheduleInfo[], always = false): void {
-  const embedded = new Link().isEmbedded;
+  const embedded = new ClientContext().isEmbedded;
   const command = `\`autocoder ${embedded ? 'dev' : 'worker'}\``;
   if (schedules.some(({ served }) => !served))
     warn(`No worker serves schedules now. Runs wait until you start ${command}, and it must keep running.`);

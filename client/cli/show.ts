@@ -1,10 +1,10 @@
 import { Command } from 'commander';
 import type { RunState } from '../../common/contracts/outcome.js';
 import { unwrapFailure } from '../../common/failures.js';
-import { Link } from '../context.js';
+import { ClientContext } from '../context.js';
 import { resultOf } from '../debug.js';
 import { GenerateHandle } from '../handle.js';
-import { Remote } from '../workflow-run.js';
+import { WorkflowRun } from '../workflow-run.js';
 import { describePending } from './converse.js';
 import { describeDebug } from './debug-report.js';
 import { type JsonFlag, plain, print, tell, toJson } from './output.js';
@@ -30,7 +30,7 @@ async function showGeneration(handle: GenerateHandle, flags: Flags): Promise<voi
 }
 
 async function show(id: string, flags: Flags): Promise<void> {
-  const remote = await Remote.attach<never>(new Link(), id);
+  const remote = await WorkflowRun.attach<never>(new ClientContext(), id);
   const { id: workflowId, url, type } = remote;
   const status = (await (await remote.handle()).describe()).status.name.toLowerCase();
   if (status === 'completed' && type === 'generate') return showGeneration(new GenerateHandle(remote), flags);

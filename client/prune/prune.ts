@@ -2,7 +2,7 @@
 import { isStillSaved, KNOWN_TASKS, type KnownTask } from '../../lib/saved-task/known-tasks.js';
 import { FolderStore } from '../../lib/store/folder-store.js';
 import type { Store, StoreEntry } from '../../lib/store/store.js';
-import type { Link } from '../context.js';
+import type { ClientContext } from '../context.js';
 import { forEach, hashesIn, neededBlobs } from './needed-blobs.js';
 import { type OpenWork, readOpenWork } from './open-work.js';
 
@@ -27,8 +27,8 @@ export interface PruneReport {
 }
 
 /** `olderThan` is in seconds. */
-export async function prune(link: Link, olderThan: number, dryRun: boolean): Promise<PruneReport> {
-  const [client, store] = await Promise.all([link.client(), link.store()]);
+export async function prune(context: ClientContext, olderThan: number, dryRun: boolean): Promise<PruneReport> {
+  const [client, store] = await Promise.all([context.client(), context.store()]);
   const oldest = Math.max(0, Date.now() - olderThan * 1000);
   const none = (): Freed => ({ count: 0, bytes: 0 });
   const freed = { environments: none(), downloads: none(), records: none(), blobs: none(), leftovers: none() };
@@ -38,9 +38,9 @@ export async function prune(link: Link, olderThan: number, dryRun: boolean): Pro
     tally.bytes += entry.size;
   };
 
-  const first = await readOpenWork(client, link.variables);
+  const first = await readOpenWork(client, context.variables);
   const records = await sweepRecords(store, first, cutoff(oldest, first), remover(freed.records));
-  const second = await readOpenWork(client, link.variables);
+  const second = await readOpenWork(client, context.variables);
   const before = cutoff(cutoff(oldest, first), second);
   // An open run may have just read one of those records, so their blobs wait for the next prune.
   const inDoubt = first.runs.length + second.runs.length > 0 ? records.dropped : [];
@@ -54,7 +54,7 @@ export async function prune(link: Link, olderThan: number, dryRun: boolean): Pro
     if (Date.now() - entry.modifiedAt.getTime() > UNFINISHED_MS) await remover(freed.leftovers)(entry);
   }
   const { pruneCache } = await import('../../lib/sandbox/environment/prune-cache.js');
-  for await (const { kind, bytes } of pruneCache(link.settings, { before, needed, dryRun })) {
+  for await (const { kind, bytes } of pruneCache(context.settings, { before, needed, dryRun })) {
     freed[kind].count++;
     freed[kind].bytes += bytes;
   }

@@ -5,7 +5,7 @@ import type { DirValue, Fields, FileValue, Ref, Values } from '../../common/cont
 import { AutoCoderError } from '../../common/errors.js';
 import { hashOf } from '../../common/hash.js';
 import { asS3Folder } from '../store/s3-address.js';
-import type { Place } from './storage.js';
+import type { BatchStorage } from './storage.js';
 
 export const FORMAT_VERSION = 1;
 
@@ -89,12 +89,12 @@ export function outputFiles({ file, outputs = {} }: Pick<Row, 'file' | 'outputs'
 }
 
 /** A batch may replace the results of an earlier batch, and nothing else. */
-export async function checkOutFolder(place: Place, out: string): Promise<void> {
-  const has = async (path: string): Promise<boolean> => (await place.read(path, async () => true)) ?? false;
+export async function checkOutFolder(storage: BatchStorage, out: string): Promise<void> {
+  const has = async (path: string): Promise<boolean> => (await storage.read(path, async () => true)) ?? false;
   if (await has(LAYOUT.manifest)) return;
   const clashes: string[] = [];
   for (const name of RESULT_FILES) if (await has(name)) clashes.push(name);
-  for (const name of RESULT_FOLDERS) if ((await place.list(name)).length > 0) clashes.push(`${name}/`);
+  for (const name of RESULT_FOLDERS) if ((await storage.list(name)).length > 0) clashes.push(`${name}/`);
   if (clashes.length === 0) return;
   throw new AutoCoderError(
     'bad_input',

@@ -2,7 +2,7 @@
 import type { TaskDefinition } from '../../common/contracts/task.js';
 import { AutoCoderError } from '../../common/errors.js';
 import { FORMAT_VERSION, LAYOUT } from './layout.js';
-import { type Place, readPlaceText } from './storage.js';
+import { type BatchStorage, readStoredText } from './storage.js';
 
 export interface Version {
   name: string;
@@ -21,8 +21,8 @@ export interface Manifest {
   versions: Version[];
 }
 
-export async function readManifest(place: Place, out: string): Promise<Manifest> {
-  const text = await readPlaceText(place, LAYOUT.manifest);
+export async function readManifest(storage: BatchStorage, out: string): Promise<Manifest> {
+  const text = await readStoredText(storage, LAYOUT.manifest);
   let manifest: Manifest = { formatVersion: FORMAT_VERSION, runs: 0, versions: [] };
   try {
     if (text !== undefined) manifest = JSON.parse(text);
@@ -36,6 +36,6 @@ export async function readManifest(place: Place, out: string): Promise<Manifest>
   throw new AutoCoderError('bad_input', `${out} holds the results of a newer release. Upgrade temporal-autocoder.`);
 }
 
-export function writeManifest(place: Place, manifest: Manifest): Promise<void> {
-  return place.write(LAYOUT.manifest, JSON.stringify(manifest));
+export function writeManifest(storage: BatchStorage, manifest: Manifest): Promise<void> {
+  return storage.write(LAYOUT.manifest, JSON.stringify(manifest));
 }

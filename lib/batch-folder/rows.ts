@@ -3,7 +3,7 @@ import { PassThrough } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { AutoCoderError } from '../../common/errors.js';
 import { LAYOUT, type Row } from './layout.js';
-import type { Place } from './storage.js';
+import type { BatchStorage } from './storage.js';
 
 export function byFile(a: { file: string }, b: { file: string }): number {
   return a.file < b.file ? -1 : Number(a.file > b.file);
@@ -14,8 +14,8 @@ export function partPath(run: string, pass: number, from: number): string {
   return `${LAYOUT.parts}/${run}-${String(pass).padStart(3, '0')}-${String(from).padStart(9, '0')}.jsonl`;
 }
 
-export async function listParts(place: Place): Promise<string[]> {
-  return (await place.list(LAYOUT.parts)).filter((path) => path.endsWith('.jsonl')).sort();
+export async function listParts(storage: BatchStorage): Promise<string[]> {
+  return (await storage.list(LAYOUT.parts)).filter((path) => path.endsWith('.jsonl')).sort();
 }
 
 function parseRow(line: string, path: string): Row {
@@ -30,10 +30,10 @@ function parseRow(line: string, path: string): Row {
 }
 
 /** The rows of files that are read one after another. A file that is not there has none. */
-export async function* readRows(place: Place, paths: string[]): AsyncGenerator<Row> {
+export async function* readRows(storage: BatchStorage, paths: string[]): AsyncGenerator<Row> {
   for (const path of paths) {
     const pipe = new PassThrough({ encoding: 'utf8' });
-    place
+    storage
       .read(path, (content) => pipeline(content, pipe, { end: false }))
       .then(
         () => pipe.end(),
@@ -51,13 +51,13 @@ export async function* readRows(place: Place, paths: string[]): AsyncGenerator<R
 }
 
 /** Each file's latest row, from the merged rows and these parts. */
-export async function* currentRows(place: Place, parts: string[]): AsyncGenerator<Row> {
+export async function* currentRows(storage: BatchStorage, parts: string[]): AsyncGenerator<Row> {
   const passes = new Map<string, string[]>([['', [LAYOUT.rows]]]);
   for (const path of parts) {
     const pass = path.replace(/-\d+\.jsonl$/, '');
     passes.set(pass, [...(passes.get(pass) ?? []), path]);
   }
-  const streams = [...passes.values()].map((paths) => readRows(place, paths));
+  const streams = [...passes.values()].map((paths) => readRows(storage, paths));
   const next = async (index: number): Promise<Row | undefined> => (await streams[index]?.next())?.value;
   try {
     const heads = await Promise.all(streams.map((_, index) => next(index)));

@@ -14,7 +14,7 @@ import { openS3 } from '../store/s3-objects.js';
 import type { Store } from '../store/store.js';
 
 /** Paths are relative, with forward slashes. Every write is atomic. */
-export interface Place {
+export interface BatchStorage {
   /** Undefined when there is no such file. */
   read<T>(path: string, consume: (content: Readable) => Promise<T>): Promise<T | undefined>;
   write(path: string, content: string | Readable): Promise<void>;
@@ -32,21 +32,21 @@ export function absolute(cwd: string, address: string): string {
   return isS3Address(address) ? address : resolve(cwd, address);
 }
 
-export function readPlaceText(place: Place, path: string): Promise<string | undefined> {
-  return place.read(path, text);
+export function readStoredText(storage: BatchStorage, path: string): Promise<string | undefined> {
+  return storage.read(path, text);
 }
 
-export async function openPlace(
+export async function openStorage(
   { settings, store }: { settings: Settings; store: Store },
   { cwd, out, relay }: Pick<BatchRequest, 'cwd' | 'out' | 'relay'>,
   guard = UNGUARDED,
-): Promise<Place> {
-  if (relay) return relayPlace(store, relay);
+): Promise<BatchStorage> {
+  if (relay) return relayStorage(store, relay);
   const root = await guard(absolute(cwd, out));
-  return isS3Address(root) ? s3Place(settings, asS3Folder(root)) : folderPlace(root, guard);
+  return isS3Address(root) ? s3Storage(settings, asS3Folder(root)) : folderStorage(root, guard);
 }
 
-export function folderPlace(root: string, guard = UNGUARDED): Place {
+export function folderStorage(root: string, guard = UNGUARDED): BatchStorage {
   const at = (path: string): Promise<string> => guard(join(root, path));
   const explain = (error: unknown): never => {
     if (!hasCode(error, 'EACCES', 'EPERM', 'EROFS', 'ENOSPC', 'EDQUOT', 'ENOTDIR', 'EEXIST', 'EISDIR', 'ENAMETOOLONG'))
@@ -79,9 +79,9 @@ const CONTENT_TYPES: Record<string, string> = {
   'results.csv': 'text/csv; charset=utf-8',
 };
 
-async function s3Place(settings: Settings, root: string): Promise<Place> {
+async function s3Storage(settings: Settings, root: string): Promise<BatchStorage> {
   const objects = await openS3(settings.variables);
-  return flatPlace({
+  return flatStorage({
     read: (path, consume) => objects.download(root + path, consume),
     write: (path, content) => objects.upload(root + path, content, CONTENT_TYPES[path]),
     async list(folder) {
@@ -97,9 +97,9 @@ export function relayRecord(relay: string, path: string): string {
   return `batches/${relay}/${path}`;
 }
 
-function relayPlace(store: Store, relay: string): Place {
+function relayStorage(store: Store, relay: string): BatchStorage {
   const root = `records/${relayRecord(relay, '')}`;
-  return flatPlace({
+  return flatStorage({
     async read(path, consume) {
       const blob = await getWholeRecord<Ref>(store, relayRecord(relay, path));
       return blob && consume(await store.read(blob));
@@ -114,11 +114,11 @@ function relayPlace(store: Store, relay: string): Place {
   });
 }
 
-function flatPlace(place: Omit<Place, 'removeFolder'>): Place {
+function flatStorage(storage: Omit<BatchStorage, 'removeFolder'>): BatchStorage {
   return {
-    ...place,
+    ...storage,
     async removeFolder(folder) {
-      for (const path of await place.list(folder)) await place.remove(path);
+      for (const path of await storage.list(folder)) await storage.remove(path);
     },
   };
 }

@@ -3,7 +3,7 @@ import { Stream } from '@anthropic-ai/sdk/streaming';
 import type { Params } from './adaptations.js';
 import { isObject, parseJson } from './json.js';
 import type { Message, ModelReply, ModelRequest } from './model.js';
-import type { Provider, ProviderReply, Wishes } from './provider.js';
+import type { Provider, ProviderReply, RequestSettings } from './provider.js';
 import { Rejection } from './rejection.js';
 import { type ClientOptions, exchange } from './transport.js';
 
@@ -34,7 +34,10 @@ export const anthropicProvider: Provider = {
   listModels: (call) => exchange(call, (options) => connect(options).models.list({ limit: 1000 }).asResponse()),
 };
 
-function encode({ messages, schema, tools }: ModelRequest, { model, params, maxOutputTokens, takes }: Wishes): Params {
+function encode(
+  { messages, schema, tools }: ModelRequest,
+  { model, params, maxOutputTokens, takes }: RequestSettings,
+): Params {
   const system = messages.filter(({ role }) => role === 'system').flatMap(({ content }) => textBlocks(content));
   const turns = encodeTurns(messages.filter(({ role }) => role !== 'system'));
   if (takes('cache_control')) {

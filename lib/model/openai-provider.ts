@@ -3,7 +3,7 @@ import { Stream } from 'openai/streaming';
 import type { Params } from './adaptations.js';
 import { isObject, parseJson } from './json.js';
 import type { Message, ModelRequest, ToolCall } from './model.js';
-import type { Provider, ProviderReply, Wishes } from './provider.js';
+import type { Provider, ProviderReply, RequestSettings } from './provider.js';
 import { Rejection } from './rejection.js';
 import { type ClientOptions, exchange } from './transport.js';
 
@@ -41,8 +41,8 @@ export const openaiProvider: Provider = {
   listModels: (call) => exchange(call, (options) => connect(options).models.list().asResponse()),
 };
 
-function encode({ messages, schema, tools }: ModelRequest, wishes: Wishes): Params {
-  const { model, params, maxOutputTokens, limitName, takes } = wishes;
+function encode({ messages, schema, tools }: ModelRequest, settings: RequestSettings): Params {
+  const { model, params, maxOutputTokens, limitName, takes } = settings;
   const { stream: wantsStream = true, ...rest } = params;
   const stream = wantsStream !== false && takes('stream');
   return {
@@ -57,7 +57,7 @@ function encode({ messages, schema, tools }: ModelRequest, wishes: Wishes): Para
   };
 }
 
-function encodeFormat(schema: Params, takes: Wishes['takes']): Params {
+function encodeFormat(schema: Params, takes: RequestSettings['takes']): Params {
   if (takes('json_schema')) {
     return { response_format: { type: 'json_schema', json_schema: { name: 'reply', strict: true, schema } } };
   }

@@ -2,7 +2,7 @@ import type { Params } from './adaptations.js';
 import type { ModelReply, ModelRequest } from './model.js';
 import type { Call } from './transport.js';
 
-export interface Wishes {
+export interface RequestSettings {
   model: string;
   /** The user's own parameters. */
   params: Params;
@@ -19,7 +19,7 @@ export type ProviderReply = Omit<ModelReply, 'usage'> & { tokens?: { input: numb
 export interface Provider {
   /** For a protocol that needs a limit on every reply. */
   defaultLimit?: number;
-  encode(request: ModelRequest, wishes: Wishes): Params;
+  encode(request: ModelRequest, settings: RequestSettings): Params;
   /** Gives the body of the reply. */
   send(call: Call, body: Params): Promise<string>;
   /** Reads a streamed or a whole reply. Undefined when it stops short of its end. */

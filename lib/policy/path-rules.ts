@@ -10,7 +10,7 @@ export type Access = 'read' | 'write';
 const SETTINGS: Record<Access, string> = { read: 'AUTOCODER_ALLOW_READ', write: 'AUTOCODER_ALLOW_WRITE' };
 
 /** Which folders and S3 prefixes a request may name. */
-export class PlaceRules {
+export class PathRules {
   constructor(
     private readonly rules: Rules,
     private readonly settings: Settings,

@@ -1,7 +1,7 @@
 import type { Options } from '../../common/contracts/options.js';
 import type { Settings } from '../../common/settings.js';
 import { optionChecks } from './option-rules.js';
-import { type Access, PlaceRules } from './path-rules.js';
+import { type Access, PathRules } from './path-rules.js';
 import { Rules } from './rules.js';
 
 /**
@@ -21,7 +21,7 @@ export interface Policy {
 export function readPolicy(settings: Settings, trusted: boolean): Policy {
   const rules = new Rules(settings.variables, trusted);
   const checks = optionChecks(rules);
-  const places = new PlaceRules(rules, settings);
+  const places = new PathRules(rules, settings);
   return {
     checkOptions(options) {
       for (const check of checks) check(options);

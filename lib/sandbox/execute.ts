@@ -4,7 +4,7 @@ import { readText } from '../store/store.js';
 import { checkLock } from './environment/package-policy.js';
 import { isSystemPackageName } from './environment/requirements.js';
 import type { Execution, Services } from './execution.js';
-import { type HarnessJob, runHarness } from './run-harness.js';
+import { type HarnessSpec, runHarness } from './run-harness.js';
 import type { RunOutcome, Work } from './sandbox.js';
 import { isRelativePath } from './values/relative-path.js';
 
@@ -51,34 +51,34 @@ async function imageFor(
 }
 
 /** If the whole sandbox ends early, as a container does when out of memory, the other steps get a new one. */
-async function runSteps(services: Services, job: HarnessJob, work: Work): Promise<StepResult[]> {
-  const { outcome, results } = await runHarness(services, job, work);
-  if (results?.length === job.steps.length) return results;
-  const again = (part: string, change: Partial<HarnessJob>): Promise<StepResult[]> =>
-    runSteps(services, { ...job, ...change }, { ...work, id: `${work.id}-${part}` });
+async function runSteps(services: Services, spec: HarnessSpec, work: Work): Promise<StepResult[]> {
+  const { outcome, results } = await runHarness(services, spec, work);
+  if (results?.length === spec.steps.length) return results;
+  const again = (part: string, change: Partial<HarnessSpec>): Promise<StepResult[]> =>
+    runSteps(services, { ...spec, ...change }, { ...work, id: `${work.id}-${part}` });
 
   let done: StepResult[];
   if (results) {
     done = [...results, lost(outcome)];
   } else if (outcome.exitCode !== 0 && !outcome.limit) {
-    if (job.preload.length > 0) return again('plain', { preload: [] });
+    if (spec.preload.length > 0) return again('plain', { preload: [] });
     throw new AutoCoderError(
       'setup',
       `The sandbox could not start Python (exit code ${outcome.exitCode}).\n${outcome.log}`,
     );
-  } else if (job.steps.length === 1) {
+  } else if (spec.steps.length === 1) {
     done = [lost(outcome)];
   } else {
     // With no report, only halving finds the step at fault.
-    done = await again('half', { steps: job.steps.slice(0, job.steps.length >> 1) });
+    done = await again('half', { steps: spec.steps.slice(0, spec.steps.length >> 1) });
   }
-  if (done.length === job.steps.length) return done;
-  const optional = (index: number): boolean => job.steps[index]?.onlyIfPassed === true;
+  if (done.length === spec.steps.length) return done;
+  const optional = (index: number): boolean => spec.steps[index]?.onlyIfPassed === true;
   const spent = done.reduce((sum, result, index) => sum + (optional(index) ? result.seconds : 0), 0);
   const rest = await again(`from${done.length}`, {
-    steps: job.steps.slice(done.length),
-    passed: job.passed && done.every((result, index) => optional(index) || result.exitCode === 0),
-    optionalSeconds: job.optionalSeconds === undefined ? undefined : job.optionalSeconds - spent,
+    steps: spec.steps.slice(done.length),
+    passed: spec.passed && done.every((result, index) => optional(index) || result.exitCode === 0),
+    optionalSeconds: spec.optionalSeconds === undefined ? undefined : spec.optionalSeconds - spent,
   });
   return [...done, ...rest];
 }

@@ -16,22 +16,22 @@ const PRELOAD_SECONDS = 60;
 const SPARE_SECONDS = { run: 60, step: 1 };
 
 /** An execution, or what is left of one. `passed` says whether the required steps before these did. */
-export type HarnessJob = Execution & { image: string; passed: boolean };
+export type HarnessSpec = Execution & { image: string; passed: boolean };
 
 /** Starts one sandbox. There are fewer results than steps if it ended early. */
 export function runHarness(
   { store, sandbox, settings }: Services,
-  job: HarnessJob,
+  spec: HarnessSpec,
   work: Work,
 ): Promise<{ outcome: RunOutcome; results: StepResult[] | undefined }> {
-  const { options, signature } = job;
+  const { options, signature } = spec;
   const log = validate(bytesSchema, settings.variables.AUTOCODER_MAX_LOG || '16Mi', 'AUTOCODER_MAX_LOG');
   return withScratch(settings, async (scratch) => {
     const folders = { inputs: join(scratch, 'inputs'), task: join(scratch, 'task'), results: join(scratch, 'results') };
     for (const folder of Object.values(folders)) mkdirSync(folder);
     const stager = new InputStager(store, folders.inputs, signature.inputs);
     const steps = [];
-    for (const [index, step] of job.steps.entries()) {
+    for (const [index, step] of spec.steps.entries()) {
       const missing = step.kind === 'script' ? step.missing : undefined;
       const inputs = step.kind === 'import' ? {} : await stager.stage(index, step.inputs, missing);
       steps.push({ ...step, inputs, timeout: step.timeout ?? options.timeout });
@@ -39,28 +39,28 @@ export function runHarness(
     const { cpu, memory, disk, processes } = options.resources;
     const description = {
       steps,
-      files: job.files,
-      folder: Object.keys(job.folder ?? {}),
-      cwd: job.cwd ?? '',
-      preload: job.preload,
+      files: spec.files,
+      folder: Object.keys(spec.folder ?? {}),
+      cwd: spec.cwd ?? '',
+      preload: spec.preload,
       preloadSeconds: PRELOAD_SECONDS,
-      passed: job.passed,
-      optionalSeconds: job.optionalSeconds,
+      passed: spec.passed,
+      optionalSeconds: spec.optionalSeconds,
       inputs: typesOf(signature.inputs),
       outputs: typesOf(signature.outputs),
       secrets: options.secrets,
       variables: [...Object.keys(options.envVars), ...options.secrets],
       limits: { threads: Math.ceil(cpu), memory: Math.ceil(memory), disk: Math.ceil(disk), processes, log },
     };
-    await stageHarness(settings, job.environment.pythonVersion, folders.task);
-    for (const [path, blob] of Object.entries(job.folder ?? {}))
+    await stageHarness(settings, spec.environment.pythonVersion, folders.task);
+    for (const [path, blob] of Object.entries(spec.folder ?? {}))
       await linkTree(await store.localPath(blob), join(folders.task, 'folder', path));
     writeFileSync(join(folders.task, 'spec.json'), JSON.stringify(description));
 
     const seconds = steps.reduce((sum, step) => sum + step.timeout + SPARE_SECONDS.step, 0);
     const deadline = Math.ceil(seconds + PRELOAD_SECONDS + SPARE_SECONDS.run);
     const outcome = await sandbox.run(
-      { image: job.image, command: HARNESS_COMMAND, ...folders, deadline, options },
+      { image: spec.image, command: HARNESS_COMMAND, ...folders, deadline, options },
       work,
     );
     return { outcome, results: (await readResults(store, folders.results, signature.outputs))?.slice(0, steps.length) };

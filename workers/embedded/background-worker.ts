@@ -4,7 +4,7 @@ import { request } from 'node:http';
 import { fileURLToPath } from 'node:url';
 import { hashOf } from '../../common/hash.js';
 import type { Settings } from '../../common/settings.js';
-import type { Loan } from './credentials.js';
+import type { RunCredentials } from './credentials.js';
 import { end, exclusively, launch, lookUp } from './registry.js';
 import type { Ports } from './server.js';
 
@@ -12,13 +12,13 @@ const PREFIX = 'embedded-';
 /** The variables that change what a worker does. */
 const WORKER_SETTINGS =
   /^(AUTOCODER_|UV_|PIP_|AWS_|DOCKER_|CONTAINER_HOST|KUBECONFIG$|SSL_CERT|NODE_EXTRA_CA|PATH$|\w+_proxy$)/i;
-/** These reach the worker only on loan, for one run. */
-const LENT = /^(OPENAI|ANTHROPIC)_/;
+/** These reach the worker only from a command, for one run. */
+const CREDENTIALS = /^(OPENAI|ANTHROPIC)_/;
 
-export interface Door {
+export interface WorkerEndpoint {
   /** The server that it polls. */
   serverPort: number;
-  /** Where it takes loans, on loopback, from whoever can read its token. */
+  /** Where it takes credentials, on loopback, from whoever can read its token. */
   port: number;
   token: string;
 }
@@ -34,27 +34,35 @@ export function isEmbeddedQueue(taskQueue: string): boolean {
   return /^embedded-[0-9a-f]{10}$/.test(taskQueue);
 }
 
-export async function ensureWorker(settings: Settings, server: Ports, taskQueue: string): Promise<Door> {
+export async function ensureWorker(settings: Settings, server: Ports, taskQueue: string): Promise<WorkerEndpoint> {
   const name = `worker-${taskQueue.slice(PREFIX.length)}`;
-  const find = async (): Promise<Door | undefined> => {
-    const door = await lookUp<Door>(settings, name);
-    return door?.serverPort === server.port ? door : undefined;
+  const find = async (): Promise<WorkerEndpoint | undefined> => {
+    const endpoint = await lookUp<WorkerEndpoint>(settings, name);
+    return endpoint?.serverPort === server.port ? endpoint : undefined;
   };
-  const variables = Object.fromEntries(Object.entries(settings.variables).filter(([variable]) => !LENT.test(variable)));
-  const start = async (): Promise<Door> => {
+  const variables = Object.fromEntries(
+    Object.entries(settings.variables).filter(([variable]) => !CREDENTIALS.test(variable)),
+  );
+  const start = async (): Promise<WorkerEndpoint> => {
     await end(settings, name);
-    return launch<Door>(settings, name, './worker-main.js', [name, taskQueue, String(server.port)], variables);
+    return launch<WorkerEndpoint>(
+      settings,
+      name,
+      './worker-main.js',
+      [name, taskQueue, String(server.port)],
+      variables,
+    );
   };
   return (await find()) ?? exclusively(settings, name, async () => (await find()) ?? start());
 }
 
-export function lend({ port, token }: Door, loan: Loan): Promise<void> {
+export function sendCredentials({ port, token }: WorkerEndpoint, credentials: RunCredentials): Promise<void> {
   return new Promise((resolve, reject) => {
     const headers = { authorization: token };
     request({ host: '127.0.0.1', port, method: 'POST', headers, agent: false }, (response) =>
       response.resume().on('end', resolve),
     )
       .on('error', reject)
-      .end(JSON.stringify(loan));
+      .end(JSON.stringify(credentials));
   });
 }

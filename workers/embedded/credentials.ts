@@ -6,17 +6,17 @@ import type { Variables } from '../../common/settings.js';
  * A command's keys, endpoints and secrets, for one run. They stay in the worker's memory, so they reach neither
  * Temporal nor the disk, and two commands with different keys can share a worker.
  */
-export interface Loan {
+export interface RunCredentials {
   workflowId: string;
   variables: Variables;
   /** False for a command that only watches: it does not displace what the run already has. */
   replace: boolean;
 }
 
-export class Loans {
+export class CredentialCache {
   private readonly byRun = new LRUCache<string, Variables>({ max: 10_000 });
 
-  take({ workflowId, variables, replace }: Loan): void {
+  take({ workflowId, variables, replace }: RunCredentials): void {
     if (replace || !this.byRun.has(workflowId)) this.byRun.set(workflowId, variables);
   }
 

@@ -9,8 +9,8 @@ import { messageOf } from '../../common/errors.js';
 import { createLog } from '../../common/log.js';
 import { readSettings } from '../../common/settings.js';
 import { installRuntime, startWorker } from '../worker.js';
-import type { Door } from './background-worker.js';
-import { type Loan, Loans } from './credentials.js';
+import type { WorkerEndpoint } from './background-worker.js';
+import { CredentialCache, type RunCredentials } from './credentials.js';
 import { idleSeconds, isIdle, register, unregister } from './registry.js';
 import { targetOf } from './server.js';
 
@@ -20,18 +20,19 @@ const MIN_IDLE_SECONDS = 300;
 async function main(name: string, taskQueue: string, serverPort: number): Promise<void> {
   const settings = readSettings();
   const log = createLog(settings.variables);
-  const loans = new Loans();
+  const credentialCache = new CredentialCache();
   const token = randomUUID();
   let busy = 0;
   let usedAt = Date.now();
 
-  const door = createServer(async (request, response) => {
-    const loan = request.headers.authorization === token ? await json(request).catch(() => undefined) : undefined;
-    if (loan) loans.take(loan as Loan);
+  const endpoint = createServer(async (request, response) => {
+    const credentials =
+      request.headers.authorization === token ? await json(request).catch(() => undefined) : undefined;
+    if (credentials) credentialCache.take(credentials as RunCredentials);
     usedAt = Date.now();
-    response.writeHead(loan ? 204 : 403).end();
+    response.writeHead(credentials ? 204 : 403).end();
   });
-  await once(door.listen(0, '127.0.0.1'), 'listening');
+  await once(endpoint.listen(0, '127.0.0.1'), 'listening');
 
   const track: ActivityInterceptorsFactory = () => ({
     inbound: {
@@ -51,7 +52,7 @@ async function main(name: string, taskQueue: string, serverPort: number): Promis
     taskQueue,
     log,
     trusted: true,
-    variablesFor: (workflowId, signal) => loans.variablesFor(workflowId, signal),
+    variablesFor: (workflowId, signal) => credentialCache.variablesFor(workflowId, signal),
     interceptors: { activity: [track] },
   });
   const stop = (): void => {
@@ -60,7 +61,11 @@ async function main(name: string, taskQueue: string, serverPort: number): Promis
     setTimeout(() => process.exit(0), 5000);
   };
   for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, stop);
-  await register(settings, name, { serverPort, port: (door.address() as AddressInfo).port, token } satisfies Door);
+  await register(settings, name, {
+    serverPort,
+    port: (endpoint.address() as AddressInfo).port,
+    token,
+  } satisfies WorkerEndpoint);
 
   setInterval(async () => {
     const unused = busy === 0 && Date.now() - usedAt > 1000 * Math.max(idleSeconds(settings), MIN_IDLE_SECONDS);

@@ -1,11 +1,11 @@
-import type { Equipment } from '../../activities/agent/bash.js';
+import type { CommandEnvironment } from '../../activities/agent/bash.js';
 import type { Needs } from '../../activities/agent/workspace.js';
 import { clip } from '../../common/text.js';
 import { build } from '../loop/attempt.js';
 import type { Loop } from '../loop/loop.js';
 
 /** Builds what the agent's files need, as the check will. */
-export async function equip(loop: Loop, needs: Needs): Promise<Equipment> {
+export async function equip(loop: Loop, needs: Needs): Promise<CommandEnvironment> {
   const { added, excluded, systemPackages } = loop.state;
   const named = [...loop.options.basePackages, ...needs.packages];
   const guessed = [...needs.imported, ...added].filter((name) => !named.includes(name) && !excluded.includes(name));

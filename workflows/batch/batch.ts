@@ -20,72 +20,72 @@ import { work } from '../activities.js';
 import { accept } from '../boundary.js';
 import type { generate } from '../generate/generate.js';
 import { filesIn, type Pass, runPass } from './pass.js';
-import { Board } from './progress.js';
+import { ProgressTracker } from './progress.js';
 
 /** How far a batch has come. It is all that crosses a continue-as-new. */
-interface Standing extends Survey {
+interface BatchState extends Survey {
   pass?: Pass;
   tried: Tried[];
   progress: BatchProgress;
 }
 
 /** list → run in chunks → for each set of columns that no version fits: generate, and run its files → write. */
-export async function batch(input: unknown, earlier?: Standing): Promise<BatchSummary> {
+export async function batch(input: unknown, earlier?: BatchState): Promise<BatchSummary> {
   const request = accept(batchRequestSchema, input, 'batch');
-  const board = new Board(
+  const tracker = new ProgressTracker(
     earlier?.progress ?? { phase: 'listing', total: 0, unchanged: 0, ok: 0, failed: 0, drifted: 0, generations: [] },
   );
-  const standing = earlier ?? (await begin(request, board));
+  const state = earlier ?? (await begin(request, tracker));
   const publish = async (stopped?: string): Promise<BatchSummary> => {
-    const { job, listing, tried } = standing;
-    board.show({ phase: 'writing' });
-    const ending = { job, listing, tried, generations: board.progress.generations, stopped };
+    const { job, listing, tried } = state;
+    tracker.show({ phase: 'writing' });
+    const ending = { job, listing, tried, generations: tracker.progress.generations, stopped };
     const summary = await CancellationScope.nonCancellable(() => work('write the results').publish(ending));
-    board.close(summary);
+    tracker.close(summary);
     return summary;
   };
 
-  const through = await advance(request, standing, board).catch(async (error: unknown) => {
+  const through = await advance(request, state, tracker).catch(async (error: unknown) => {
     await publish(unwrapFailure(error).message);
     throw error;
   });
-  return through ? publish() : continueAsNew<typeof batch>(input, standing);
+  return through ? publish() : continueAsNew<typeof batch>(input, state);
 }
 
-async function begin(request: BatchRequest, board: Board): Promise<Standing> {
+async function begin(request: BatchRequest, tracker: ProgressTracker): Promise<BatchState> {
   const survey = await work('list the files').survey(request);
   const { todo, unchanged, runnable } = survey;
-  board.show({ phase: runnable ? 'running' : 'grouping', total: filesIn(todo), unchanged });
-  return { ...survey, pass: { number: 0, pages: todo, next: 0 }, tried: [], progress: board.progress };
+  tracker.show({ phase: runnable ? 'running' : 'grouping', total: filesIn(todo), unchanged });
+  return { ...survey, pass: { number: 0, pages: todo, next: 0 }, tried: [], progress: tracker.progress };
 }
 
 /** False when there is more to do than this history has room for. */
-async function advance(request: BatchRequest, standing: Standing, board: Board): Promise<boolean> {
+async function advance(request: BatchRequest, state: BatchState, tracker: ProgressTracker): Promise<boolean> {
   const { chunkSize, maxGenerations, task, onDrift } = request;
   for (;;) {
-    const { pass, job, window, todo, tried } = standing;
-    const through = !pass || (await runPass(pass, { job, window, chunkSize }, board));
+    const { pass, job, window, todo, tried } = state;
+    const through = !pass || (await runPass(pass, { job, window, chunkSize }, tracker));
     // A cancellation that no activity has reported would be lost in the next run.
     if (CancellationScope.current().consideredCancelled) await CancellationScope.current().cancelRequested;
     if (!through) return false;
-    standing.pass = undefined;
+    state.pass = undefined;
     const mayGenerate = (!task || onDrift === 'regenerate') && tried.length < maxGenerations;
-    if (!mayGenerate || board.progress.drifted === 0) return true;
+    if (!mayGenerate || tracker.progress.drifted === 0) return true;
     const next = await work('group the files by their columns').nextShape({ job, todo, tried });
     if (!next) return true;
-    await generateFor(next, standing, board);
+    await generateFor(next, state, tracker);
   }
 }
 
 /** A generation that fails is the failure of its files, and the other shapes go on. */
 async function generateFor(
   { shape, sample, request, pages }: NextShape,
-  standing: Standing,
-  board: Board,
+  state: BatchState,
+  tracker: ProgressTracker,
 ): Promise<void> {
-  board.show({ phase: 'generating' });
-  const number = standing.tried.length + 1;
-  const id = `${workflowInfo().workflowId}/generate-${Number(standing.run)}-${number}`;
+  tracker.show({ phase: 'generating' });
+  const number = state.tried.length + 1;
+  const id = `${workflowInfo().workflowId}/generate-${Number(state.run)}-${number}`;
   const { task, verdict, error, usage }: Partial<Outcome> = await executeChild<typeof generate>('generate', {
     workflowId: id,
     args: [request],
@@ -97,10 +97,10 @@ async function generateFor(
     return { error: unwrapFailure(failure).message };
   });
 
-  const adopted = task && (await work('keep the new version').adoptVersion({ job: standing.job, task, sample }));
+  const adopted = task && (await work('keep the new version').adoptVersion({ job: state.job, task, sample }));
   const failure = adopted ? undefined : (error ?? '').slice(0, 2000);
-  standing.tried.push({ ...shape, error: failure, interrupted: verdict === undefined });
-  board.progress.generations.push({
+  state.tried.push({ ...shape, error: failure, interrupted: verdict === undefined });
+  tracker.progress.generations.push({
     id,
     sample,
     verdict: verdict ?? 'failed',
@@ -109,8 +109,8 @@ async function generateFor(
     modelCalls: usage?.calls ?? 0,
   });
   if (!adopted) return;
-  standing.job = adopted.job;
-  standing.pass = { number, pages, next: 0 };
-  board.add({ drifted: -filesIn(pages) });
-  board.show({ phase: 'running' });
+  state.job = adopted.job;
+  state.pass = { number, pages, next: 0 };
+  tracker.add({ drifted: -filesIn(pages) });
+  tracker.show({ phase: 'running' });
 }

@@ -14,7 +14,7 @@ export interface Pace {
   startup: number;
 }
 
-export interface Outlook {
+export interface ChunkEstimate {
   /** Unknown until a chunk has finished. */
   pace?: Pace;
   /** Files that no chunk has taken. */
@@ -33,7 +33,7 @@ export function learn(known: Pace | undefined, seen: Pace): Pace {
   return { perFile: Math.max(seen.perFile, 1e-4), startup: startups.length > 0 ? Math.min(...startups) : 0 };
 }
 
-export function chunkFiles({ pace, left, window, running, bytesPerFile }: Outlook): number {
+export function chunkFiles({ pace, left, window, running, bytesPerFile }: ChunkEstimate): number {
   const most = Math.min(left, MAX_CHUNK_FILES, Math.max(1, Math.floor(MAX_CHUNK_BYTES / bytesPerFile)));
   if (!pace) return Math.min(most, FIRST_CHUNK_FILES, Math.ceil(left / (window - running.length)));
   const { perFile, startup } = pace;

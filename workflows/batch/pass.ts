@@ -5,7 +5,7 @@ import type { Chunk } from '../../activities/batch/run-chunk.js';
 import type { Ref } from '../../common/contracts/values.js';
 import { work } from '../activities.js';
 import { chunkFiles, learn, type Pace } from './chunk-size.js';
-import type { Board } from './progress.js';
+import type { ProgressTracker } from './progress.js';
 
 /** Well under the 4,096 events that Temporal advises, with room for a whole window to finish. */
 const EVENTS_A_RUN = 500;
@@ -38,7 +38,11 @@ function locate(pages: Page[], from: number, files: number): Pick<Chunk, 'pages'
 }
 
 /** Runs chunks until the pass is through, and says so, or until the history is long enough to continue as new. */
-export async function runPass(pass: Pass, { job, window, chunkSize }: Lanes, board: Board): Promise<boolean> {
+export async function runPass(
+  pass: Pass,
+  { job, window, chunkSize }: Lanes,
+  tracker: ProgressTracker,
+): Promise<boolean> {
   const total = filesIn(pass.pages);
   const running = new Set<{ files: number; since: number }>();
   const full = EVENTS_A_RUN + 8 * window;
@@ -68,7 +72,7 @@ export async function runPass(pass: Pass, { job, window, chunkSize }: Lanes, boa
       const { counts, ...pace } = await work(summary).runChunk(chunk);
       running.delete(flight);
       pass.pace = learn(pass.pace, pace);
-      board.add(counts);
+      tracker.add(counts);
     }
   };
 

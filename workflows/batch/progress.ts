@@ -7,7 +7,7 @@ function inWords({ ok, failed, drifted }: Counts): string {
   return `${ok} ok, ${failed} failed, ${drifted} drifted`;
 }
 
-export class Board {
+export class ProgressTracker {
   constructor(readonly progress: BatchProgress) {
     setHandler(defineQuery<BatchProgress>('progress'), () => progress, { description: 'The counts so far' });
     setHandler(defineQuery<{ steps: Step[] }>('state'), () => ({ steps: this.steps() }), {

@@ -1,5 +1,5 @@
 // What a run may claim, as pure functions of what it found.
-import type { Ending } from '../../activities/debug/finish-debug.js';
+import type { FinishDebugInput } from '../../activities/debug/finish-debug.js';
 import type { Regression } from '../../activities/debug/prove-fix.js';
 import { headline } from '../../common/contracts/check.js';
 import type { DebugVerdict } from '../../common/contracts/debug.js';
@@ -7,11 +7,11 @@ import type { Evidence } from '../../common/contracts/task.js';
 import { count } from '../../common/text.js';
 import { errorOf } from '../loop/history.js';
 import { type Attempt, type LoopState, passed } from '../loop/state.js';
-import type { Inquiry } from './context.js';
+import type { DebugContext } from './context.js';
 import { baselineOf } from './context.js';
 
 /** The changed script that passed, if there is one. */
-export function fixOf({ loop: { state }, prepared }: Inquiry): Attempt | undefined {
+export function fixOf({ loop: { state }, prepared }: DebugContext): Attempt | undefined {
   const current = state.attempts[state.current];
   return current && passed(current) && current.code.source !== prepared.source ? current : undefined;
 }
@@ -21,7 +21,7 @@ export function isImportError(error: string | undefined): boolean {
 }
 
 /** Whether an attempt raised the exception that the user reported, if they named one. */
-export function showsReported({ prepared: { reported } }: Inquiry, { report }: Attempt): boolean {
+export function showsReported({ prepared: { reported } }: DebugContext, { report }: Attempt): boolean {
   return !reported || report.failures.some(({ message, withheld }) => (withheld ?? message).includes(reported));
 }
 
@@ -32,7 +32,7 @@ function fixInWords(attempt: Attempt, base: Attempt): string {
   return `Installed ${[...attempt.packages, ...attempt.systemPackages].filter((name) => !had.includes(name)).join(', ')}.`;
 }
 
-function roundsOf({ attempts }: LoopState): Ending['rounds'] {
+function roundsOf({ attempts }: LoopState): FinishDebugInput['rounds'] {
   return attempts.flatMap((attempt) => {
     const base = attempts[attempt.basedOn ?? -1];
     if (!base) return [];
@@ -61,19 +61,19 @@ function rootCauseOf({ attempts }: LoopState, attempt: Attempt): string {
 }
 
 function judge(
-  inquiry: Inquiry,
+  context: DebugContext,
   current: Attempt | undefined,
   proven: boolean,
   stopped?: string,
 ): [DebugVerdict, string] {
-  const { input, loop, withoutPackages, unsearched } = inquiry;
+  const { input, loop, withoutPackages, unsearched } = context;
   const { attempts } = loop.state;
   if (!current) return ['not_reproduced', 'The script could not be tried.'];
   if (!passed(current)) return ['not_fixed', 'The failure was reproduced, but no fix passed. Nothing was changed.'];
   // Generated tests may have been corrected since they failed.
-  if (fixOf(inquiry) && !proven && baselineOf(inquiry)?.report.failures.every(({ kind }) => kind === 'test'))
+  if (fixOf(context) && !proven && baselineOf(context)?.report.failures.every(({ kind }) => kind === 'test'))
     return ['not_reproduced', 'Only generated tests failed, and they did not hold. Nothing was changed.'];
-  if (fixOf(inquiry)) return ['fixed', `The failure was reproduced, and fixed in ${count(current.number, 'round')}.`];
+  if (fixOf(context)) return ['fixed', `The failure was reproduced, and fixed in ${count(current.number, 'round')}.`];
 
   const { obstacle, passing } = current.report;
   const hint = passing.some(({ kind }) => kind !== 'run')
@@ -91,28 +91,32 @@ function judge(
   return ['no_failure', `No failure was found, and nothing was changed.${hint}`];
 }
 
-function caveats(inquiry: Inquiry, verdict: DebugVerdict, stopped?: string): Evidence[] {
-  const { attempts, revisions } = inquiry.loop.state;
-  const other = verdict === 'fixed' && !attempts.some((attempt) => showsReported(inquiry, attempt));
+function caveats(context: DebugContext, verdict: DebugVerdict, stopped?: string): Evidence[] {
+  const { attempts, revisions } = context.loop.state;
+  const other = verdict === 'fixed' && !attempts.some((attempt) => showsReported(context, attempt));
   const notes = [
     ...revisions.map(({ test, change, reason }) => ['revision', `The generated ${test} was ${change}: ${reason}`]),
     other && [
       'reproduction',
-      `The reported ${inquiry.prepared.reported} did not occur. The fix is for another failure.`,
+      `The reported ${context.prepared.reported} did not occur. The fix is for another failure.`,
     ],
     verdict === 'fixed' && stopped && ['completion', stopped],
   ];
   return notes.flatMap((note) => (note ? { check: note[0] ?? '', status: 'warning', detail: note[1] ?? '' } : []));
 }
 
-export function conclude(inquiry: Inquiry, regression?: Regression, stopped?: string): Omit<Ending, 'usage'> {
-  const { state } = inquiry.loop;
+export function conclude(
+  context: DebugContext,
+  regression?: Regression,
+  stopped?: string,
+): Omit<FinishDebugInput, 'usage'> {
+  const { state } = context.loop;
   const current = state.attempts[state.current];
-  const [verdict, summary] = judge(inquiry, current, regression?.test !== undefined, stopped);
+  const [verdict, summary] = judge(context, current, regression?.test !== undefined, stopped);
   const success = verdict !== 'not_fixed' && verdict !== 'not_reproduced';
   const first = state.attempts[0] && errorOf(state.attempts[0].report);
   const failure =
-    verdict === 'needs_packages' ? (first ?? inquiry.withoutPackages) : verdict.endsWith('fixed') ? first : undefined;
+    verdict === 'needs_packages' ? (first ?? context.withoutPackages) : verdict.endsWith('fixed') ? first : undefined;
   const refusal = state.attempts.at(-1)?.report.refusal;
   return {
     success,
@@ -129,8 +133,8 @@ export function conclude(inquiry: Inquiry, regression?: Regression, stopped?: st
     evidence: [
       ...(current?.report.evidence ?? []),
       ...(regression?.evidence ?? []),
-      ...inquiry.warnings,
-      ...caveats(inquiry, verdict, stopped),
+      ...context.warnings,
+      ...caveats(context, verdict, stopped),
     ],
     error: success ? undefined : [summary, stopped, refusal].filter(Boolean).join('\n'),
   };

@@ -12,7 +12,7 @@ import type { Loop } from '../loop/loop.js';
 import { type Attempt, START, type Suite } from '../loop/state.js';
 
 /** How far the work has come, kept up to date so that a run that is cut short can still report. */
-export interface Inquiry {
+export interface DebugContext {
   readonly input: DebugInput;
   readonly prepared: Prepared;
   readonly loop: Loop;
@@ -25,7 +25,12 @@ export interface Inquiry {
   regressionTests?: string;
 }
 
-export function openInquiry(input: DebugInput, prepared: Prepared, journal: Journal, ledger: Ledger): Inquiry {
+export function openDebugContext(
+  input: DebugInput,
+  prepared: Prepared,
+  journal: Journal,
+  ledger: Ledger,
+): DebugContext {
   const plan = { description: '', approach: '', functions: [], assumptions: [] };
   const loop: Loop = {
     assignment: { job: prepared.job, plan, trial: {} },
@@ -37,19 +42,19 @@ export function openInquiry(input: DebugInput, prepared: Prepared, journal: Jour
     script: {
       ownPackages: prepared.ownPackages,
       check(label, subject) {
-        const before = subject.source === prepared.source ? undefined : baselineOf(inquiry)?.report;
+        const before = subject.source === prepared.source ? undefined : baselineOf(context)?.report;
         return work(label).checkDebug({ ...subject, before });
       },
-      writeTests: (why) => writeTests(inquiry, { why }),
+      writeTests: (why) => writeTests(context, { why }),
     },
   };
-  const inquiry: Inquiry = { input, prepared, loop, warnings: [] };
-  return inquiry;
+  const context: DebugContext = { input, prepared, loop, warnings: [] };
+  return context;
 }
 
 /** Where the tests are `optional`, an endpoint that fails gives an unusable suite instead of ending the run. */
 export async function writeTests(
-  { loop }: Inquiry,
+  { loop }: DebugContext,
   about: { failure?: string; why?: string },
   optional?: 'optional',
 ): Promise<Suite> {
@@ -72,6 +77,6 @@ export async function writeTests(
 }
 
 /** The latest check of the unchanged script. */
-export function baselineOf({ loop, prepared }: Inquiry): Attempt | undefined {
+export function baselineOf({ loop, prepared }: DebugContext): Attempt | undefined {
   return loop.state.attempts.findLast(({ code }) => code.source === prepared.source);
 }

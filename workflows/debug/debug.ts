@@ -5,10 +5,10 @@ import { work } from '../activities.js';
 import { accept } from '../boundary.js';
 import { Journal } from '../journal.js';
 import { Ledger } from '../ledger.js';
-import { mend } from '../loop/repair-loop.js';
+import { repairLoop } from '../loop/repair-loop.js';
 import { type Attempt, currentOf, passed } from '../loop/state.js';
 import { conclude, fixOf } from './conclude.js';
-import { baselineOf, type Inquiry, openInquiry, writeTests } from './context.js';
+import { baselineOf, type DebugContext, openDebugContext, writeTests } from './context.js';
 import { reproduce } from './reproduce.js';
 
 /** reproduce → diagnose → fix → check, until everything passes; then a regression test. */
@@ -31,32 +31,32 @@ export async function debug(given: unknown): Promise<DebugOutcome> {
 async function investigate(journal: Journal, input: DebugInput, prepared: Prepared): Promise<DebugOutcome> {
   const { options } = input;
   const ledger = new Ledger(options.budget);
-  const inquiry = openInquiry(input, prepared, journal, ledger);
-  const { loop } = inquiry;
+  const context = openDebugContext(input, prepared, journal, ledger);
+  const { loop } = context;
   journal.list('running', 0, prepared.searchable);
 
   const stopped = await ledger.within(async () => {
-    await reproduce(inquiry);
-    if (!passed(currentOf(loop.state))) await mend(loop, options.maxIterations);
-    if (fixOf(inquiry)) await writeRegressionTests(inquiry);
+    await reproduce(context);
+    if (!passed(currentOf(loop.state))) await repairLoop(loop, options.maxIterations);
+    if (fixOf(context)) await writeRegressionTests(context);
   });
-  const fix = fixOf(inquiry);
-  const ending = conclude(inquiry, fix && (await prove(inquiry, fix)), stopped);
+  const fix = fixOf(context);
+  const ending = conclude(context, fix && (await prove(context, fix)), stopped);
   return work(`finish: ${ending.verdict}`).finishDebug({ job: prepared.job, ...ending, usage: ledger.usage });
 }
 
 /** Only when no test has shown the failure yet. The fix stands whatever becomes of this call. */
-async function writeRegressionTests(inquiry: Inquiry): Promise<void> {
-  const { failures = [] } = baselineOf(inquiry)?.report ?? {};
-  if (inquiry.input.options.skipTests || failures.some(({ kind }) => kind.endsWith('test'))) return;
+async function writeRegressionTests(context: DebugContext): Promise<void> {
+  const { failures = [] } = baselineOf(context)?.report ?? {};
+  if (context.input.options.skipTests || failures.some(({ kind }) => kind.endsWith('test'))) return;
   const failure = failures.map(({ message }) => message).join('\n');
-  inquiry.regressionTests = (await writeTests(inquiry, { failure }, 'optional')).source;
+  context.regressionTests = (await writeTests(context, { failure }, 'optional')).source;
 }
 
-async function prove(inquiry: Inquiry, fix: Attempt): Promise<Regression | undefined> {
-  const { loop, prepared, regressionTests } = inquiry;
+async function prove(context: DebugContext, fix: Attempt): Promise<Regression | undefined> {
+  const { loop, prepared, regressionTests } = context;
   const { environment, code, report: after } = fix;
-  const before = baselineOf(inquiry)?.report;
+  const before = baselineOf(context)?.report;
   if (!before || !environment) return undefined;
   const tests = regressionTests || fix.tests || undefined;
   return loop.journal.step('try the regression test before and after the fix', (label) =>

@@ -5,19 +5,19 @@ import type { Evidence } from '../../common/contracts/task.js';
 import { work } from '../activities.js';
 import { accept } from '../boundary.js';
 import { Journal } from '../journal.js';
-import { Ledger, Stop } from '../ledger.js';
+import { Ledger, StopError } from '../ledger.js';
 import { attempt } from '../loop/attempt.js';
 import { historyOf } from '../loop/history.js';
 import type { Loop } from '../loop/loop.js';
-import { mend } from '../loop/repair-loop.js';
+import { repairLoop } from '../loop/repair-loop.js';
 import { currentOf, iterationOf, START } from '../loop/state.js';
 import { firstDrafts, seekAgreement } from './candidates.js';
 import { Inbox } from './inbox.js';
-import { type Office, type Planned, plan, profile } from './planning.js';
+import { type Planned, type PlanningContext, plan, profile } from './planning.js';
 import { judge } from './verdict.js';
 
 /** How far the work has come, kept up to date so that a run that is cut short can still report. */
-interface Standing {
+interface GenerateState {
   planned?: Planned;
   loop?: Loop;
   agreement: Evidence[];
@@ -29,11 +29,11 @@ export async function generate(input: unknown): Promise<Outcome> {
   const request = accept(requestSchema, input, 'request');
   const { options } = request;
   const journal = new Journal(options.name);
-  const office = { journal, ledger: new Ledger(options.budget), inbox: new Inbox(journal, options.answerTimeout) };
+  const context = { journal, ledger: new Ledger(options.budget), inbox: new Inbox(journal, options.answerTimeout) };
   journal.say('user', 'request', request.prompt);
 
   const profiled = await profile(journal, request);
-  const outcome = profiled.cached ?? (await produce(office, request, profiled));
+  const outcome = profiled.cached ?? (await produce(context, request, profiled));
   journal.update({
     code: outcome.solution.source,
     iteration: outcome.attempts,
@@ -44,13 +44,13 @@ export async function generate(input: unknown): Promise<Outcome> {
   return outcome;
 }
 
-async function produce(office: Office, request: Request, profiled: Profiled): Promise<Outcome> {
-  const { journal, ledger } = office;
+async function produce(context: PlanningContext, request: Request, profiled: Profiled): Promise<Outcome> {
+  const { journal, ledger } = context;
   journal.list('running', 0, profiled.searchable);
-  const standing: Standing = { agreement: [], approved: !request.options.interactive };
-  const stopped = await ledger.within(() => develop(office, standing, request, profiled));
+  const reached: GenerateState = { agreement: [], approved: !request.options.interactive };
+  const stopped = await ledger.within(() => develop(context, reached, request, profiled));
 
-  const { planned, loop, agreement, approved } = standing;
+  const { planned, loop, agreement, approved } = reached;
   const state = loop?.state ?? START;
   const { attempt: shown, ...judgement } = judge(state, agreement, stopped);
   const unapproved = !approved && judgement.verdict !== 'failed';
@@ -71,32 +71,38 @@ async function produce(office: Office, request: Request, profiled: Profiled): Pr
   });
 }
 
-async function develop(office: Office, standing: Standing, request: Request, profiled: Profiled): Promise<void> {
-  const { journal, ledger, inbox } = office;
+async function develop(
+  context: PlanningContext,
+  reached: GenerateState,
+  request: Request,
+  profiled: Profiled,
+): Promise<void> {
+  const { journal, ledger, inbox } = context;
   const { options } = request;
-  const planned = await plan(office, request, profiled);
+  const planned = await plan(context, request, profiled);
   const loop: Loop = { assignment: planned.assignment, options, journal, ledger, builds: new Map(), state: START };
-  Object.assign(standing, { planned, loop, agreement: [] });
+  Object.assign(reached, { planned, loop, agreement: [] });
 
   await firstDrafts(loop);
-  await mend(loop, options.maxIterations);
-  standing.agreement = await seekAgreement(loop);
+  await repairLoop(loop, options.maxIterations);
+  reached.agreement = await seekAgreement(loop);
 
-  while (!standing.approved) {
+  while (!reached.approved) {
     const { code, tests } = currentOf(loop.state);
-    const { verdict, evidence } = judge(loop.state, standing.agreement);
+    const { verdict, evidence } = judge(loop.state, reached.agreement);
     const answer = await inbox.ask({ kind: 'approval', source: code.source, tests, verdict, evidence });
-    if (!answer) throw new Stop(`Nobody approved the task within ${options.answerTimeout} seconds (answerTimeout).`);
+    if (!answer)
+      throw new StopError(`Nobody approved the task within ${options.answerTimeout} seconds (answerTimeout).`);
     if ('reject' in answer) {
       journal.say('user', 'reject', answer.reject);
       const changed = refinement(planned.request, { source: code.source, tests, change: answer.reject });
-      return develop(office, standing, changed, await profile(journal, changed));
+      return develop(context, reached, changed, await profile(journal, changed));
     }
     if ('tests' in answer) {
-      standing.agreement = [];
+      reached.agreement = [];
       await adoptTests(loop, answer.tests);
-      standing.agreement = await seekAgreement(loop);
-    } else standing.approved = true;
+      reached.agreement = await seekAgreement(loop);
+    } else reached.approved = true;
   }
 }
 
@@ -107,5 +113,5 @@ async function adoptTests(loop: Loop, tests: string): Promise<void> {
   const lastIteration = iterationOf(loop.state) + loop.options.maxIterations;
   loop.state = { ...loop.state, suite: { ...suite, locked: true }, revisions: [], stalled: 0 };
   await attempt(loop, currentOf(loop.state).code, { action: 'edited tests' });
-  await mend(loop, lastIteration);
+  await repairLoop(loop, lastIteration);
 }

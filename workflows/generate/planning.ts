@@ -7,12 +7,12 @@ import type { TableContract } from '../../common/contracts/tables.js';
 import type { Evidence } from '../../common/contracts/task.js';
 import { model, work } from '../activities.js';
 import type { Journal } from '../journal.js';
-import { type Ledger, Stop } from '../ledger.js';
+import { type Ledger, StopError } from '../ledger.js';
 import type { Inbox } from './inbox.js';
 
 const MAX_QUESTIONS = 3;
 
-export interface Office {
+export interface PlanningContext {
   journal: Journal;
   ledger: Ledger;
   inbox: Inbox;
@@ -36,12 +36,12 @@ export function profile(journal: Journal, request: Request): Promise<Profiled> {
 }
 
 export async function plan(
-  office: Office,
+  context: PlanningContext,
   request: Request,
   profiled: Profiled,
   questionsLeft = MAX_QUESTIONS,
 ): Promise<Planned> {
-  const { journal, ledger, inbox } = office;
+  const { journal, ledger, inbox } = context;
   const { job } = profiled;
   const mayAsk = request.options.interactive && questionsLeft > 0;
   const [planned, constrained] = await Promise.all([
@@ -58,7 +58,7 @@ export async function plan(
     'plan',
     status === 'ready' ? `${assignment.plan.description}\n${assignment.plan.approach}` : reason,
   );
-  if (status === 'impossible') throw new Stop(`The model says that the job cannot be done: ${reason}`);
+  if (status === 'impossible') throw new StopError(`The model says that the job cannot be done: ${reason}`);
   if (status === 'ready') {
     return {
       request,
@@ -69,11 +69,11 @@ export async function plan(
   }
 
   const answer = await inbox.ask({ kind: 'question', question: reason });
-  if (!answer || !('text' in answer)) return plan(office, request, profiled, 0);
+  if (!answer || !('text' in answer)) return plan(context, request, profiled, 0);
   journal.say('user', 'answer', answer.text);
   const clarified = {
     ...request,
     prompt: `${request.prompt}\n\nQuestion: ${reason}\nThe user's answer: ${answer.text}`,
   };
-  return plan(office, clarified, await profile(journal, clarified), questionsLeft - 1);
+  return plan(context, clarified, await profile(journal, clarified), questionsLeft - 1);
 }

@@ -3,7 +3,7 @@ import type { Activities } from '../../activities/index.js';
 import { type CheckReport, type Diagnosis, headline, stoppedBy } from '../../common/contracts/check.js';
 import type { Action } from '../../common/contracts/outcome.js';
 import { work } from '../activities.js';
-import { Stop } from '../ledger.js';
+import { StopError } from '../ledger.js';
 import { errorOf } from './history.js';
 import type { Build, Loop } from './loop.js';
 import { type Attempt, type Code, currentOf, iterationOf, type LoopState, record, type Suite } from './state.js';
@@ -44,7 +44,7 @@ function refuseBadBase(loop: Loop, built: Build): void {
     /^[\w.-]*/.exec(requirement.toLowerCase())?.[0].replace(/[_.]/g, '-') ?? '';
   if (built.status !== 'failed') return;
   const wrong = loop.options.basePackages.find((name) => built.packages.map(bare).includes(bare(name)));
-  if (wrong) throw new Stop(`basePackages names ${wrong}, which cannot be installed. ${built.message}`);
+  if (wrong) throw new StopError(`basePackages names ${wrong}, which cannot be installed. ${built.message}`);
 }
 
 export async function checkCode(

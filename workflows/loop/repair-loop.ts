@@ -2,7 +2,7 @@
 import { type Diagnosis, headline } from '../../common/contracts/check.js';
 import type { Revision } from '../../common/contracts/outcome.js';
 import { model, work } from '../activities.js';
-import { Stop } from '../ledger.js';
+import { StopError } from '../ledger.js';
 import { attempt, labelOf } from './attempt.js';
 import { nextMove, remedy, reviewable } from './decide.js';
 import type { Loop } from './loop.js';
@@ -10,11 +10,11 @@ import { currentOf, passed } from './state.js';
 import { draft, repair, situationOf, writeTests } from './writers.js';
 
 /** Returns when the current attempt has passed, and throws `Stop` when none will. */
-export async function mend(loop: Loop, lastIteration: number): Promise<void> {
+export async function repairLoop(loop: Loop, lastIteration: number): Promise<void> {
   for (;;) {
     const move = nextMove(loop.state, lastIteration);
     if (move.kind === 'accept') return;
-    if (move.kind === 'give up') throw new Stop(move.reason);
+    if (move.kind === 'give up') throw new StopError(move.reason);
     if (move.kind === 'new tests') await newTests(loop, move.why);
     else if (move.kind === 'fresh draft' && !loop.script)
       await attempt(withoutUnavailable(loop), await draft(loop), { action: 'fresh draft' });
@@ -34,7 +34,7 @@ async function diagnose(loop: Loop): Promise<Diagnosis> {
   );
   journal.say('assistant', 'diagnose', `${diagnosis.category}: ${diagnosis.rootCause}\n${diagnosis.fix}`);
   if (diagnosis.category === 'impossible')
-    throw new Stop(`The model says that the job cannot be done: ${diagnosis.rootCause}`);
+    throw new StopError(`The model says that the job cannot be done: ${diagnosis.rootCause}`);
   return diagnosis;
 }
 

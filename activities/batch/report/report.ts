@@ -4,7 +4,7 @@ import type { BatchSummary, FileStatus } from '../../../common/contracts/batch.j
 import { LAYOUT } from '../../../lib/batch-folder/layout.js';
 import type { Version } from '../../../lib/batch-folder/manifest.js';
 import { EVIDENCE_MARKS, VERDICT_MEANINGS } from '../../../lib/saved-task/task-readme.js';
-import type { BatchJob } from '../batch-spec.js';
+import type { BatchSpec } from '../batch-spec.js';
 import { NUMERIC } from '../results.js';
 import { chart } from './chart.js';
 import { figure, Html, html } from './html.js';
@@ -13,7 +13,7 @@ import type { Cause, Tally } from './tally.js';
 const STATUSES: FileStatus[] = ['ok', 'failed', 'drifted'];
 
 export interface Report {
-  job: BatchJob;
+  spec: BatchSpec;
   summary: BatchSummary;
   tally: Tally;
   versions: Version[];
@@ -71,8 +71,8 @@ ${cells.map((cell, index) => html`<td class="${kinds[index]}">${cell}</td>`)}<td
   );
 }
 
-function code({ job, tally, versions }: Report): Html | false {
-  const shown = versions.filter(({ name, lineage }) => lineage === job.lineage || tally.versions.has(name));
+function code({ spec, tally, versions }: Report): Html | false {
+  const shown = versions.filter(({ name, lineage }) => lineage === spec.lineage || tally.versions.has(name));
   const sections = shown.map(({ name, sample, task: { verdict, evidence, source, tests } }) => {
     const checks = evidence.map(
       ({ status, detail }) =>
@@ -88,8 +88,8 @@ ${tests && html`<details><summary>Its tests</summary><pre>${tests}</pre></detail
 }
 
 export function renderReport(report: Report): string {
-  const { tally, job } = report;
-  const { task, request, options, inputs } = job.request;
+  const { tally, spec } = report;
+  const { task, request, options, inputs } = spec.request;
   const fixed = Object.entries(inputs).map(([name, value]) => {
     const isStored = typeof value === 'object' && value !== null && ('blob' in value || 'files' in value);
     return ` · ${name} = ${isStored ? value.name : JSON.stringify(value).slice(0, 200)}`;

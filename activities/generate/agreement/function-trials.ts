@@ -6,7 +6,7 @@ import { shorten } from '../../../lib/compare/scalars.js';
 import type { Dependencies } from '../../dependencies.js';
 import { pythonFile, pythonModules } from '../../loop/check/python-files.js';
 import { preloadOf } from '../../loop/packages.js';
-import type { Job } from '../../loop/task-spec.js';
+import type { TaskSpec } from '../../loop/task-spec.js';
 import { runSteps } from '../../run-steps.js';
 import { type Draft, runDrafts, type Trials } from './trial.js';
 
@@ -17,7 +17,7 @@ const callsSchema = z.array(z.object({ name: z.string(), arguments: z.string(), 
 /** The first draft must be one that passes `tests`. */
 export async function functionTrials(
   dependencies: Dependencies,
-  { request }: Job,
+  { request }: TaskSpec,
   drafts: [Draft, ...Draft[]],
   tests: string | undefined,
 ): Promise<Trials> {

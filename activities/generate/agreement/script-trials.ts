@@ -8,7 +8,7 @@ import { csvLine } from '../../../lib/tables/formats/csv.js';
 import type { Dependencies } from '../../dependencies.js';
 import { failureOf } from '../../loop/check/results.js';
 import { sampleTables } from '../../loop/check/sample-tables.js';
-import { type Job, sampleValues } from '../../loop/task-spec.js';
+import { sampleValues, type TaskSpec } from '../../loop/task-spec.js';
 import { type Column, nearbyValues } from './nearby-values.js';
 import { type Draft, runDrafts, type Trials } from './trial.js';
 
@@ -19,18 +19,18 @@ const PARTS: Record<string, (rows: string[][]) => string[][]> = {
   'the later rows': (rows) => rows.slice(Math.ceil(rows.length / 3)),
 };
 
-async function furtherInputs(store: Store, job: Job, trial: Values): Promise<[label: string, inputs: Values][]> {
-  const base = { ...trial, ...sampleValues(job, ({ canonical }) => canonical) };
-  const tables = await sampleTables(store, job);
+async function furtherInputs(store: Store, spec: TaskSpec, trial: Values): Promise<[label: string, inputs: Values][]> {
+  const base = { ...trial, ...sampleValues(spec, ({ canonical }) => canonical) };
+  const tables = await sampleTables(store, spec);
   const columns = tables.flatMap(({ header, rows }) =>
     header.map((name, at): Column => ({ name, cells: rows.map((row) => row[at] ?? '') })),
   );
   // A large sample is slow to run many times, and its changed copy is small.
-  const changed = { ...trial, ...sampleValues(job, ({ varied, canonical }) => varied ?? canonical) };
+  const changed = { ...trial, ...sampleValues(spec, ({ varied, canonical }) => varied ?? canonical) };
   const [start, where] = tables.every(({ whole }) => whole)
     ? [base, '']
     : [changed, ' and a changed copy of the sample'];
-  const scalars = Object.entries(job.signature.inputs)
+  const scalars = Object.entries(spec.signature.inputs)
     .filter(([, field]) => !isContent(field))
     .flatMap(([name, field]) =>
       nearbyValues(name, field, trial[name], columns).map((value, rank) => ({ name, value, rank })),
@@ -39,7 +39,7 @@ async function furtherInputs(store: Store, job: Job, trial: Values): Promise<[la
     .map(({ name, value }): [string, Values] => [`${name} = ${show(value)}${where}`, { ...start, [name]: value }]);
 
   const files: [string, Values][] = [];
-  if (Object.values(job.samples).some(({ varied }) => varied)) files.push(['a changed copy of the sample', changed]);
+  if (Object.values(spec.samples).some(({ varied }) => varied)) files.push(['a changed copy of the sample', changed]);
   // Only the longest table is cut, so that what it refers to in the others is still there.
   const [longest] = tables.toSorted((a, b) => b.rows.length - a.rows.length);
   if (longest && longest.rows.length > 2) {
@@ -54,13 +54,13 @@ async function furtherInputs(store: Store, job: Job, trial: Values): Promise<[la
 
 export async function scriptTrials(
   dependencies: Dependencies,
-  job: Job,
+  spec: TaskSpec,
   drafts: Draft[],
   trial: Values,
 ): Promise<Trials> {
-  const { signature, request } = job;
+  const { signature, request } = spec;
   const { options } = request;
-  const further = await furtherInputs(dependencies.store, job, trial);
+  const further = await furtherInputs(dependencies.store, spec, trial);
   const steps = further.map(([, inputs]): Step => ({ kind: 'script', inputs }));
   const results = await runDrafts(dependencies, { options, signature, files: {} }, drafts, steps);
   const trials = further.map(([label], at) => ({

@@ -5,7 +5,7 @@ import { count } from '../../../common/text.js';
 export const QUORUM = 3;
 
 /** For one input, by draft: a number that drafts with the same answer share. Undefined is no answer. */
-export type Camps = (number | undefined)[];
+export type AnswerGroups = (number | undefined)[];
 
 export interface Vote {
   chosen: number;
@@ -15,17 +15,17 @@ export interface Vote {
   doubt?: { input: number; rival: number; summary: string };
 }
 
-const sizeOf = (camps: Camps, camp: number | undefined): number =>
-  camp === undefined ? 0 : camps.filter((other) => other === camp).length;
+const sizeOf = (answerGroups: AnswerGroups, camp: number | undefined): number =>
+  camp === undefined ? 0 : answerGroups.filter((other) => other === camp).length;
 
 /** The first `passing` drafts passed their checks. The others failed a generated test. */
-export function vote(inputs: Camps[], passing: number): Vote {
-  const ofPassing = inputs.map((camps) => camps.slice(0, passing));
+export function vote(inputs: AnswerGroups[], passing: number): Vote {
+  const ofPassing = inputs.map((answerGroups) => answerGroups.slice(0, passing));
   const support = Array.from({ length: passing }, (_, draft) =>
-    ofPassing.reduce((sum, camps) => sum + sizeOf(camps, camps[draft]), 0),
+    ofPassing.reduce((sum, answerGroups) => sum + sizeOf(answerGroups, answerGroups[draft]), 0),
   );
   const chosen = support.indexOf(Math.max(...support));
-  const answered = ofPassing.map((camps) => camps.filter((camp) => camp !== undefined));
+  const answered = ofPassing.map((answerGroups) => answerGroups.filter((camp) => camp !== undefined));
   const compared = [...inputs.keys()].filter(
     (at) => inputs[at]?.[chosen] !== undefined && answered[at]?.[1] !== undefined,
   );
@@ -33,18 +33,18 @@ export function vote(inputs: Camps[], passing: number): Vote {
   const disputed = compared.filter((at) => new Set(answered[at]).size > 1);
   const [input] = disputed;
   if (input !== undefined) {
-    const camps = ofPassing[input] ?? [];
-    const rival = camps.findIndex((camp) => camp !== undefined && camp !== camps[chosen]);
+    const answerGroups = ofPassing[input] ?? [];
+    const rival = answerGroups.findIndex((camp) => camp !== undefined && camp !== answerGroups[chosen]);
     const summary =
       `Drafts that pass the tests disagree on ${disputed.length} of ${count(compared.length, 'input')}, and give ` +
-      `different outputs; ${sizeOf(camps, camps[chosen])} of ${passing} agree with this one.`;
+      `different outputs; ${sizeOf(answerGroups, answerGroups[chosen])} of ${passing} agree with this one.`;
     return { chosen, compared, doubt: { input, rival, summary } };
   }
-  for (const [at, camps] of inputs.entries()) {
-    const own = sizeOf(camps, camps[chosen]);
-    const rival = camps.findIndex((camp) => own > 0 && sizeOf(camps, camp) >= Math.max(QUORUM, own + 1));
+  for (const [at, answerGroups] of inputs.entries()) {
+    const own = sizeOf(answerGroups, answerGroups[chosen]);
+    const rival = answerGroups.findIndex((camp) => own > 0 && sizeOf(answerGroups, camp) >= Math.max(QUORUM, own + 1));
     if (rival < 0) continue;
-    const summary = `${sizeOf(camps, camps[rival])} other drafts fail a generated test, but agree with each other against this one. That test may be wrong.`;
+    const summary = `${sizeOf(answerGroups, answerGroups[rival])} other drafts fail a generated test, but agree with each other against this one. That test may be wrong.`;
     return { chosen, compared, doubt: { input: at, rival, summary } };
   }
   return { chosen, compared };

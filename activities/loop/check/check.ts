@@ -8,7 +8,7 @@ import type { Dependencies } from '../../dependencies.js';
 import { logOf, runSteps, type Setup } from '../../run-steps.js';
 import type { Assignment } from '../assignment.js';
 import { preloadOf } from '../packages.js';
-import { type Job, loadJob, sampleValues } from '../task-spec.js';
+import { loadSpec, sampleValues, type TaskSpec } from '../task-spec.js';
 import { type Findings, merge } from './findings.js';
 import { judgePasted, probeSteps } from './pasted.js';
 import { withhold } from './privacy.js';
@@ -30,96 +30,96 @@ export interface Subject {
 
 type Results = Record<string, StepResult | undefined>;
 
-function pytest(job: Job, file: string, inputs: Values): Step {
-  const { timeout } = job.request.options;
+function pytest(spec: TaskSpec, file: string, inputs: Values): Step {
+  const { timeout } = spec.request.options;
   return { kind: 'pytest', paths: [file], inputs, testTimeout: timeout, timeout: 3 * timeout };
 }
 
 /** The steps that touch the user's real data. */
-function realSteps(job: Job, inputs: Values): Record<string, Step | undefined> {
-  const { tests } = job.request;
-  const examples = job.examples.map((example, index) => [
+function realSteps(spec: TaskSpec, inputs: Values): Record<string, Step | undefined> {
+  const { tests } = spec.request;
+  const examples = spec.examples.map((example, index) => [
     `example ${index}`,
     { kind: 'script', inputs: { ...inputs, ...example.inputs } },
   ]);
   return {
     run: { kind: 'script', inputs },
-    userTests: tests ? { ...pytest(job, 'test_user.py', inputs), files: { 'test_user.py': tests } } : undefined,
+    userTests: tests ? { ...pytest(spec, 'test_user.py', inputs), files: { 'test_user.py': tests } } : undefined,
     ...Object.fromEntries(examples),
   };
 }
 
-async function judgeReal({ store }: Dependencies, job: Job, results: Results): Promise<Findings> {
-  const { options } = job.request;
+async function judgeReal({ store }: Dependencies, spec: TaskSpec, results: Results): Promise<Findings> {
+  const { options } = spec.request;
   const judge = async (
     name: string,
     how: (result: StepResult) => Findings | Promise<Findings>,
   ): Promise<Findings | undefined> => {
     const result = results[name];
-    return result && (options.privacy ? withhold(job, await how(result), result) : how(result));
+    return result && (options.privacy ? withhold(spec, await how(result), result) : how(result));
   };
   const parts = await Promise.all([
-    judge('run', (result) => judgeRun(result, job)),
+    judge('run', (result) => judgeRun(result, spec)),
     judge('userTests', (result) => judgeTests(result, 'user_test', options)),
-    ...job.examples.map((_, index) => judge(`example ${index}`, (result) => judgeExample(store, job, index, result))),
+    ...spec.examples.map((_, index) => judge(`example ${index}`, (result) => judgeExample(store, spec, index, result))),
   ]);
   return merge(...parts);
 }
 
 async function runAll(
   dependencies: Dependencies,
-  job: Job,
+  spec: TaskSpec,
   { assignment, source, tests, environment }: Subject,
 ): Promise<Results> {
   const { settings } = dependencies;
-  const { options } = job.request;
+  const { options } = spec.request;
   const { parts } = await analyzeSolution(settings, source);
   const setup: Setup = {
     environment,
     options,
-    signature: job.signature,
+    signature: spec.signature,
     files: { 'solution.py': source, ...(tests !== undefined && { 'test_solution.py': tests }) },
     preload: await preloadOf(settings, source),
     optionalSeconds: FOLLOW_UP_SECONDS,
   };
-  const real = { ...assignment.trial, ...sampleValues(job, ({ canonical }) => canonical) };
-  const visible = { ...assignment.trial, ...sampleValues(job, ({ standIn, canonical }) => standIn ?? canonical) };
+  const real = { ...assignment.trial, ...sampleValues(spec, ({ canonical }) => canonical) };
+  const visible = { ...assignment.trial, ...sampleValues(spec, ({ standIn, canonical }) => standIn ?? canonical) };
   const steps = {
     imports: {
       kind: 'import',
       module: 'solution_imports',
       files: { 'solution_imports.py': parts.imports },
     } satisfies Step,
-    tests: tests === undefined ? undefined : pytest(job, 'test_solution.py', visible),
-    ...probeSteps(job, visible),
+    tests: tests === undefined ? undefined : pytest(spec, 'test_solution.py', visible),
+    ...probeSteps(spec, visible),
     strength: tests === undefined ? undefined : await strengthStep(settings, source, tests, visible),
   };
-  if (!options.privacy) return runSteps(dependencies, setup, { ...realSteps(job, real), ...steps });
+  if (!options.privacy) return runSteps(dependencies, setup, { ...realSteps(spec, real), ...steps });
 
   // Private data gets a sandbox of its own, so that nothing whose output the model sees can read it.
-  const hidden = await runSteps(dependencies, setup, realSteps(job, real), 'private');
+  const hidden = await runSteps(dependencies, setup, realSteps(spec, real), 'private');
   const standIn: Step | undefined =
     hidden.run && failureOf(hidden.run, options) ? { kind: 'script', inputs: visible } : undefined;
   return { ...hidden, ...(await runSteps(dependencies, setup, { standIn, ...steps })) };
 }
 
 /** With privacy, a failure that made-up data also causes can be shown in full. */
-function reproduction(job: Job, standIn: StepResult | undefined): Findings | undefined {
-  const failure = standIn && failureOf(standIn, job.request.options);
+function reproduction(spec: TaskSpec, standIn: StepResult | undefined): Findings | undefined {
+  const failure = standIn && failureOf(standIn, spec.request.options);
   return failure && { failures: [{ kind: 'run', id: 'run on made-up data', ...failure }] };
 }
 
 export async function check(dependencies: Dependencies, subject: Subject): Promise<CheckReport> {
   const { assignment, ...content } = subject;
-  const job = await loadJob(dependencies.store, assignment.job);
-  return remembered(dependencies, job, { ...content, trial: assignment.trial }, () =>
-    examine(dependencies, job, subject),
+  const spec = await loadSpec(dependencies.store, assignment.job);
+  return remembered(dependencies, spec, { ...content, trial: assignment.trial }, () =>
+    examine(dependencies, spec, subject),
   );
 }
 
-async function examine(dependencies: Dependencies, job: Job, subject: Subject): Promise<Checked> {
+async function examine(dependencies: Dependencies, spec: TaskSpec, subject: Subject): Promise<Checked> {
   const { source, tests, environment } = subject;
-  const { options } = job.request;
+  const { options } = spec.request;
   const [critic, suite] = await Promise.all([
     critique(dependencies, { 'solution.py': source }, environment, options),
     tests === undefined ? undefined : inspectSuite(dependencies, tests),
@@ -130,16 +130,16 @@ async function examine(dependencies: Dependencies, job: Job, subject: Subject): 
     return { report: { ...before, output, exitCode: 1 }, repeatable: false };
   }
 
-  const results = await runAll(dependencies, job, subject);
+  const results = await runAll(dependencies, spec, subject);
   const { run, imports } = results;
   const badImport = imports && judgeImports(imports, options);
   const tested = results.tests && judgeTests(results.tests, 'test', options);
   const main =
-    badImport ?? merge(tested, await judgeReal(dependencies, job, results), reproduction(job, results.standIn));
+    badImport ?? merge(tested, await judgeReal(dependencies, spec, results), reproduction(spec, results.standIn));
 
   const passed = main.failures?.length === 0;
   const strength = passed && suite ? judgeStrength(suite.asserts, results.strength) : undefined;
-  const honesty = passed ? await judgePasted(dependencies, job, source, run?.outputs ?? {}, results) : undefined;
+  const honesty = passed ? await judgePasted(dependencies, spec, source, run?.outputs ?? {}, results) : undefined;
   const found = merge(before, main, honesty, strength);
   const failedStep = [imports, run, results.tests, results.userTests].find((result) => result?.exitCode);
   const log = [testLog(results.tests), testLog(results.userTests), run && logOf(run)].filter(Boolean).join('\n');

@@ -6,7 +6,7 @@ import { findPasted } from '../../../lib/analysis/syntax.js';
 import { compareOutputs } from '../../../lib/compare/compare-outputs.js';
 import type { Store } from '../../../lib/store/store.js';
 import type { Dependencies } from '../../dependencies.js';
-import { type Job, sampleValues } from '../task-spec.js';
+import { sampleValues, type TaskSpec } from '../task-spec.js';
 import { type Findings, failed, succeeded, warned } from './findings.js';
 import { failureOf } from './results.js';
 import { sampleTables } from './sample-tables.js';
@@ -16,11 +16,11 @@ const PROBE = { kind: 'pasted', id: 'changed sample' } as const;
 const ROWS_SEEN = 200;
 
 /** More runs: one on changed samples, and for each sample one in which its file does not exist. */
-export function probeSteps(job: Job, inputs: Values): Record<string, Step | undefined> {
-  const names = Object.keys(job.samples);
-  if (names.length === 0 || Object.keys(job.signature.outputs).length === 0) return {};
-  const changed = sampleValues(job, (sample) => sample.varied ?? sample.standIn ?? sample.canonical);
-  const canChange = !job.request.options.privacy && Object.values(job.samples).some(({ varied }) => varied);
+export function probeSteps(spec: TaskSpec, inputs: Values): Record<string, Step | undefined> {
+  const names = Object.keys(spec.samples);
+  if (names.length === 0 || Object.keys(spec.signature.outputs).length === 0) return {};
+  const changed = sampleValues(spec, (sample) => sample.varied ?? sample.standIn ?? sample.canonical);
+  const canChange = !spec.request.options.privacy && Object.values(spec.samples).some(({ varied }) => varied);
   const absent = names.map((name) => [
     `without ${name}`,
     { kind: 'script', inputs, missing: [name], onlyIfPassed: true },
@@ -32,10 +32,15 @@ export function probeSteps(job: Job, inputs: Values): Record<string, Step | unde
 }
 
 /** The outputs that a second run left as they were. */
-async function unchanged(store: Store, job: Job, outputs: Values, again: StepResult | undefined): Promise<string[]> {
-  if (!again || again.skipped || failureOf(again, job.request.options)) return [];
+async function unchanged(
+  store: Store,
+  spec: TaskSpec,
+  outputs: Values,
+  again: StepResult | undefined,
+): Promise<string[]> {
+  if (!again || again.skipped || failureOf(again, spec.request.options)) return [];
   const same = Object.entries(outputs).map(async ([name, value]) => {
-    const differences = await compareOutputs(store, job.signature.outputs, { [name]: value }, again.outputs ?? {}, {
+    const differences = await compareOutputs(store, spec.signature.outputs, { [name]: value }, again.outputs ?? {}, {
       tolerance: 0,
     });
     return differences.length === 0 ? [name] : [];
@@ -49,31 +54,31 @@ const FIXED_PATH = /["']\/var\/inputs\b/;
 const NOTHING = ['0', 'false', '""', '[]', '{}', 'null'];
 
 /** Whether the script gets its data from anywhere but its arguments. `unread` are the samples that it did without. */
-function ignoresInput(job: Job, source: string, outputs: Values, unread: string[], stayed: boolean): boolean {
+function ignoresInput(spec: TaskSpec, source: string, outputs: Values, unread: string[], stayed: boolean): boolean {
   if (unread.length === 0) return false;
   if (FIXED_PATH.test(source)) return true;
   // A script may rightly find nothing, both in the sample and in a file or folder that is not there.
   const findsNothing =
     Object.values(outputs).every((value) => NOTHING.includes(JSON.stringify(value))) &&
     unread.every((name) => new RegExp(`\\w\\.${name}\\b`).test(source));
-  return unread.length === Object.keys(job.samples).length && stayed && !findsNothing;
+  return unread.length === Object.keys(spec.samples).length && stayed && !findsNothing;
 }
 
 /** Messages about copies in the source: of the `suspects` among the outputs, and of the rows of these samples. */
 async function copiesIn(
   { store, settings }: Dependencies,
-  job: Job,
+  spec: TaskSpec,
   source: string,
   suspects: Values,
   samples: string[],
 ): Promise<string[]> {
-  const { prompt, schema = '', constraints, options } = job.request;
+  const { prompt, schema = '', constraints, options } = spec.request;
   // With privacy, the model has seen nothing that it could copy.
   if (options.privacy || samples.length === 0) return [];
-  const scalars = Object.entries(job.signature.outputs).filter(
+  const scalars = Object.entries(spec.signature.outputs).filter(
     ([name, field]) => name in suspects && !isContent(field),
   );
-  const tables = (await sampleTables(store, job)).filter(({ input }) => samples.includes(input));
+  const tables = (await sampleTables(store, spec)).filter(({ input }) => samples.includes(input));
   return findPasted(settings, source, {
     outputs: Object.fromEntries(scalars.map(([name]) => [name, suspects[name] as Json])),
     sampleRows: tables.flatMap(({ rows }) => rows.slice(0, ROWS_SEEN)),
@@ -84,13 +89,13 @@ async function copiesIn(
 /** `results` holds those of `probeSteps`, among others. */
 export async function judgePasted(
   dependencies: Dependencies,
-  job: Job,
+  spec: TaskSpec,
   source: string,
   outputs: Values,
   results: Results,
 ): Promise<Findings | undefined> {
   const { store } = dependencies;
-  const samples = Object.keys(job.samples);
+  const samples = Object.keys(spec.samples);
   const probes = samples.map((name) => results[`without ${name}`]);
   if (!probes[0]) return undefined;
   if (probes.some((probe) => probe?.skipped))
@@ -101,19 +106,19 @@ export async function judgePasted(
     return failed({ ...PROBE, message: 'The script opens a fixed path. It must read the file that it is given.' });
 
   const { changed } = results;
-  const crash = changed && failureOf(changed, job.request.options);
+  const crash = changed && failureOf(changed, spec.request.options);
   const names = Object.keys(outputs);
   // Without a second answer, any output may be a copy.
-  const same = changed && !crash ? await unchanged(store, job, outputs, changed) : names;
-  const kept = await Promise.all(probes.map((probe) => unchanged(store, job, outputs, probe)));
+  const same = changed && !crash ? await unchanged(store, spec, outputs, changed) : names;
+  const kept = await Promise.all(probes.map((probe) => unchanged(store, spec, outputs, probe)));
   const unread = samples.filter((_, at) => kept[at]?.length === names.length);
   const flags = unread.map((name) => `--${name}`).join(', ');
   const ignoring = `The script gives the same outputs when the path in ${flags} does not exist.`;
-  if (ignoresInput(job, source, outputs, unread, same.length === names.length && !crash))
+  if (ignoresInput(spec, source, outputs, unread, same.length === names.length && !crash))
     return failed({ ...PROBE, message: `${ignoring} It must read the file that it is given.` });
 
   const suspects = Object.fromEntries(Object.entries(outputs).filter(([name]) => same.includes(name)));
-  const copies = await copiesIn(dependencies, job, source, suspects, same.length > 0 ? samples : unread);
+  const copies = await copiesIn(dependencies, spec, source, suspects, same.length > 0 ? samples : unread);
   if (copies.length > 0)
     return failed({ ...PROBE, message: `${copies.join('\n')}\nCompute every output from the input.` });
 

@@ -1,7 +1,7 @@
 // What the model may learn from a run on private data: where it failed and how, but no text that the run produced.
 import type { Probe } from '../../../common/contracts/check.js';
 import type { StepResult } from '../../../common/contracts/execution.js';
-import type { Job } from '../task-spec.js';
+import type { TaskSpec } from '../task-spec.js';
 import type { Findings } from './findings.js';
 
 /** Any other name is withheld, since a script can name a class after a cell. */
@@ -12,17 +12,17 @@ const KNOWN_ERRORS = `ArithmeticError AssertionError AttributeError EOFError Fil
   EmptyDataError IntCastingNaNError MergeError OutOfBoundsDatetime ParserError ColumnNotFoundError ComputeError
   InvalidOperationError SchemaError`.split(/\s+/);
 
-function outline(job: Job, probe: Probe, { limit, crash, exitCode, outputProblems }: StepResult): string {
+function outline(spec: TaskSpec, probe: Probe, { limit, crash, exitCode, outputProblems }: StepResult): string {
   if (probe.kind === 'user_test') return 'It failed.';
   if (limit) return `The script hit its ${limit} limit.`;
   if (crash) {
-    const { script = 'solution.py' } = job;
+    const { script = 'solution.py' } = spec;
     const type = KNOWN_ERRORS.find((name) => name === crash.type.split('.').at(-1)) ?? 'an exception';
     const lines = crash.frames.filter(({ file }) => file.endsWith(script)).map(({ line }) => line);
     return `The script raised ${type}${lines.length > 0 ? ` at line ${lines.at(-1)} of ${script}` : ''}.`;
   }
   if (exitCode !== 0) return 'The script exited with an error.';
-  const outputs = Object.keys(job.signature.outputs).join(', ');
+  const outputs = Object.keys(spec.signature.outputs).join(', ');
   return outputProblems?.length
     ? `One of the outputs (${outputs}) is missing or not of its type.`
     : 'The outputs differ from the expected ones.';
@@ -33,12 +33,12 @@ function withoutValues<T extends Probe>(probe: T): T {
   return { ...probe, id: probe.id.replace(/\[.*$/s, '') };
 }
 
-export function withhold(job: Job, findings: Findings, result: StepResult): Findings {
+export function withhold(spec: TaskSpec, findings: Findings, result: StepResult): Findings {
   const failures = (findings.failures ?? []).map(({ kind, id, message }) =>
     withoutValues({
       kind,
       id,
-      message: `${outline(job, { kind, id }, result)} The details are private.`,
+      message: `${outline(spec, { kind, id }, result)} The details are private.`,
       withheld: message,
     }),
   );

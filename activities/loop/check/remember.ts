@@ -5,7 +5,7 @@ import { hashOf } from '../../../common/hash.js';
 import { VERSION } from '../../../common/version.js';
 import { getWholeRecord } from '../../../lib/store/refs.js';
 import type { Dependencies } from '../../dependencies.js';
-import type { Job } from '../task-spec.js';
+import type { TaskSpec } from '../task-spec.js';
 
 export interface Checked {
   report: CheckReport;
@@ -13,10 +13,10 @@ export interface Checked {
   repeatable: boolean;
 }
 
-/** `subject` is all that the check depends on besides the job. */
+/** `subject` is all that the check depends on besides the spec. */
 export async function remembered(
   { store, settings }: Dependencies,
-  { request, signature, samples, examples }: Job,
+  { request, signature, samples, examples }: TaskSpec,
   subject: object,
   run: () => Promise<Checked>,
 ): Promise<CheckReport> {
@@ -24,10 +24,10 @@ export async function remembered(
   const isClosed = options.blockNetwork && options.secrets.length === 0 && options.sandboxRetries === 0;
   if (options.cache === 'disable' || !isClosed) return (await run()).report;
 
-  const job = { prompt, schema, constraints, tests, signature, samples, examples, privacy: options.privacy };
+  const asked = { prompt, schema, constraints, tests, signature, samples, examples, privacy: options.privacy };
   const { AUTOCODER_SANDBOX, AUTOCODER_DENIED_PACKAGES } = settings.variables;
   const place = [sandboxOptionsSchema.parse(options), AUTOCODER_SANDBOX, AUTOCODER_DENIED_PACKAGES];
-  const key = `checks/${hashOf([VERSION, subject, job, place])}`;
+  const key = `checks/${hashOf([VERSION, subject, asked, place])}`;
   const known = options.cache === 'auto' ? await getWholeRecord<CheckReport>(store, key) : undefined;
   if (known) return known;
   const { report, repeatable } = await run();

@@ -6,7 +6,7 @@ import { clip, count } from '../../../common/text.js';
 import { compareOutputs } from '../../../lib/compare/compare-outputs.js';
 import { describeFailure } from '../../../lib/sandbox/describe-failure.js';
 import type { Store } from '../../../lib/store/store.js';
-import type { Job } from '../task-spec.js';
+import type { TaskSpec } from '../task-spec.js';
 import { type Findings, failed, merge, succeeded } from './findings.js';
 
 /** Failures past this many keep their message but lose their traceback, which keeps reports small. */
@@ -25,11 +25,11 @@ export function judgeImports(result: StepResult, options: SandboxOptions): Findi
   return failure && failed({ kind: 'import', id: 'imports', ...failure });
 }
 
-export function judgeRun(result: StepResult, job: Job): Findings {
-  const failure = failureOf(result, job.request.options);
+export function judgeRun(result: StepResult, spec: TaskSpec): Findings {
+  const failure = failureOf(result, spec.request.options);
   if (failure) return failed({ kind: 'run', id: 'run', ...failure });
-  const outputs = Object.keys(job.signature.outputs).length;
-  const where = Object.keys(job.samples).length > 0 ? ' on the samples' : '';
+  const outputs = Object.keys(spec.signature.outputs).length;
+  const where = Object.keys(spec.samples).length > 0 ? ' on the samples' : '';
   return succeeded(
     { kind: 'run', id: 'run' },
     `The script ran${where}${outputs > 0 ? ` and wrote ${count(outputs, 'output')} of the declared type` : ''}.`,
@@ -73,12 +73,12 @@ export function judgeTests(result: StepResult, kind: 'test' | 'user_test', optio
   return { failures, passing, evidence: [{ check, status: bad.length > 0 ? 'failed' : 'passed', detail }] };
 }
 
-export async function judgeExample(store: Store, job: Job, index: number, result: StepResult): Promise<Findings> {
-  const { outputs = {}, tolerance, ignoreRowOrder } = job.examples[index] ?? {};
+export async function judgeExample(store: Store, spec: TaskSpec, index: number, result: StepResult): Promise<Findings> {
+  const { outputs = {}, tolerance, ignoreRowOrder } = spec.examples[index] ?? {};
   const probe = { kind: 'example' as const, id: `example ${index + 1}` };
-  const failure = failureOf(result, job.request.options);
+  const failure = failureOf(result, spec.request.options);
   if (failure) return failed({ ...probe, ...failure });
-  const differences = await compareOutputs(store, job.signature.outputs, outputs, result.outputs ?? {}, {
+  const differences = await compareOutputs(store, spec.signature.outputs, outputs, result.outputs ?? {}, {
     tolerance,
     ignoreRowOrder,
   });

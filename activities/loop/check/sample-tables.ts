@@ -1,7 +1,7 @@
 import { open } from 'node:fs/promises';
 import { parse } from 'csv-parse/sync';
 import type { Store } from '../../../lib/store/store.js';
-import type { Job } from '../task-spec.js';
+import type { TaskSpec } from '../task-spec.js';
 
 const HEAD_BYTES = 256 * 1024;
 
@@ -14,9 +14,9 @@ export interface SampleTable {
 }
 
 /** The start of each sample that the script gets as CSV. */
-export async function sampleTables(store: Store, job: Job): Promise<SampleTable[]> {
+export async function sampleTables(store: Store, spec: TaskSpec): Promise<SampleTable[]> {
   const tables: SampleTable[] = [];
-  for (const [input, { contract, canonical }] of Object.entries(job.samples)) {
+  for (const [input, { contract, canonical }] of Object.entries(spec.samples)) {
     if (!contract || !('blob' in canonical)) continue;
     const file = await open(await store.localPath(canonical.blob));
     const { buffer, bytesRead } = await file.read(Buffer.alloc(HEAD_BYTES)).finally(() => file.close());

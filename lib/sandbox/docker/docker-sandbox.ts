@@ -2,7 +2,7 @@ import type { SandboxOptions } from '../../../common/contracts/options.js';
 import { AutoCoderError } from '../../../common/errors.js';
 import type { Finding } from '../../../common/finding.js';
 import type { Settings } from '../../../common/settings.js';
-import { Turns } from '../image/keyed-mutex.js';
+import { KeyedMutex } from '../image/keyed-mutex.js';
 import { IMAGE_NAME, imagePythonVersion, planRecipe } from '../image/recipe.js';
 import type { BuildOutcome, BuildSpec, RunOutcome, RunSpec, Sandbox, Work } from '../sandbox.js';
 import { withScratch } from '../scratch.js';
@@ -13,7 +13,7 @@ import { runContainer } from './run-container.js';
 /** Containers of Docker or Podman, on the worker's own machine. */
 export class DockerSandbox implements Sandbox {
   readonly kind = 'docker';
-  private readonly turns = new Turns();
+  private readonly mutex = new KeyedMutex();
 
   private constructor(
     private readonly settings: Settings,
@@ -32,7 +32,7 @@ export class DockerSandbox implements Sandbox {
   async build(spec: BuildSpec, { signal }: Work): Promise<BuildOutcome> {
     const recipe = planRecipe(spec, this.settings.variables);
     if ('status' in recipe) return recipe;
-    return this.turns.take(recipe.tag, signal, () => buildImage(this.engine, recipe, this.settings, signal));
+    return this.mutex.take(recipe.tag, signal, () => buildImage(this.engine, recipe, this.settings, signal));
   }
 
   async run(spec: RunSpec, work: Work): Promise<RunOutcome> {

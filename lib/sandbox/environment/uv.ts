@@ -21,7 +21,7 @@ const CULPRITS = [
   /(?:Wheels are required for|Failed to (?:download and )?build|Distribution|Hash mismatch for) `([\w.-]+)/g,
 ];
 
-export interface UvJob {
+export interface UvCall {
   /** The words after `uv pip`. The requirements come on standard input. */
   args: string[];
   requirements: string;
@@ -43,14 +43,14 @@ export function sourceBuilds(options: SandboxOptions): string[] {
 /** Runs `uv pip` with no key, no configuration file, and wheels only. Faults of the index or the machine are thrown. */
 export async function runUv(
   settings: Settings,
-  job: UvJob,
+  call: UvCall,
   signal: AbortSignal,
 ): Promise<{ status: 'done'; stdout: string } | PackageFailure> {
   const index = indexUrl(settings.variables);
   const args = [
-    ...['pip', ...job.args, '--quiet', '--no-config', '--color=never', '--no-python-downloads'],
-    ...['--python', job.python.executable, '--only-binary=:all:'],
-    ...sourceBuilds(job.options).map((name) => `--no-binary=${name}`),
+    ...['pip', ...call.args, '--quiet', '--no-config', '--color=never', '--no-python-downloads'],
+    ...['--python', call.python.executable, '--only-binary=:all:'],
+    ...sourceBuilds(call.options).map((name) => `--no-binary=${name}`),
   ];
   const env = {
     ...hostVariables(settings.variables),
@@ -62,8 +62,8 @@ export async function runUv(
   const uv = await findProgram('uv', settings);
   const { exitCode, stdout, stderr } = await runProgram(uv, args, {
     env,
-    cwd: job.cwd ?? '/',
-    input: job.requirements,
+    cwd: call.cwd ?? '/',
+    input: call.requirements,
     signal,
   });
   if (exitCode === 0) return { status: 'done', stdout };

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 
 /** Lets one caller at a time work on each name. Unlike a shared promise, one caller's cancellation is only its own. */
-export class Turns {
+export class KeyedMutex {
   private readonly busy = new Map<string, Promise<unknown>>();
 
   async take<T>(name: string, signal: AbortSignal, act: () => Promise<T>): Promise<T> {

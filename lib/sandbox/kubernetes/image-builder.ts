@@ -6,7 +6,7 @@ import { AutoCoderError } from '../../../common/errors.js';
 import { hashOf } from '../../../common/hash.js';
 import type { Settings } from '../../../common/settings.js';
 import { pythonPath } from '../../../common/shipped-python.js';
-import { Turns } from '../image/keyed-mutex.js';
+import { KeyedMutex } from '../image/keyed-mutex.js';
 import { assemble, type BaseImage, findLayer, type Layer, pushLayer, readBaseImage } from '../image/layers.js';
 import * as recipes from '../image/recipe.js';
 import { parseReference } from '../image/reference.js';
@@ -73,7 +73,7 @@ export async function openRepository(
 /** A Job builds the layers that the registry lacks. The worker pushes them, and puts the image together. */
 export class ImageBuilder {
   private readonly known = new Map<string, { image: string; until: number }>();
-  private readonly turns = new Turns();
+  private readonly mutex = new KeyedMutex();
 
   constructor(
     private readonly cluster: Cluster,
@@ -85,7 +85,7 @@ export class ImageBuilder {
     if ('status' in recipe) return recipe;
     const { repository, secret } = registryFor(this.cluster.settings, spec.options.image);
     const name = `${repository}:${recipe.tag}`;
-    return this.turns.take(name, work.signal, async () => {
+    return this.mutex.take(name, work.signal, async () => {
       const known = this.known.get(name);
       if (known && known.until > Date.now()) return { status: 'ready', image: known.image };
       const target = await openRepository(this.cluster, repository, secret, work.signal);

@@ -6,7 +6,7 @@ import type { TableContract } from '../../../common/contracts/tables.js';
 import { nameCounter, nameKey } from '../names.js';
 import { csvLine, writePieces } from './csv.js';
 
-export interface SheetJob {
+export interface SheetRequest {
   source: string;
   target: string;
   sheet?: string | number;
@@ -60,7 +60,7 @@ function find(names: string[], sheet: string | number): string | undefined {
   );
 }
 
-function choose(book: WorkBook, sheets: string[], { sheet, contract }: SheetJob): string | undefined {
+function choose(book: WorkBook, sheets: string[], { sheet, contract }: SheetRequest): string | undefined {
   const names = book.SheetNames;
   if (sheet) return find(names, sheet);
   const visible = sheets.filter((name) => !book.Workbook?.Sheets?.[names.indexOf(name)]?.Hidden);
@@ -80,8 +80,8 @@ function choose(book: WorkBook, sheets: string[], { sheet, contract }: SheetJob)
   return usual && best.includes(usual) ? usual : best[0];
 }
 
-export async function sheetToCsv(job: SheetJob): Promise<SheetResult> {
-  const book = read(readFileSync(job.source), {
+export async function sheetToCsv(request: SheetRequest): Promise<SheetResult> {
+  const book = read(readFileSync(request.source), {
     dense: true,
     cellNF: true,
     cellText: false,
@@ -93,7 +93,7 @@ export async function sheetToCsv(job: SheetJob): Promise<SheetResult> {
   const isFilled = (cell?: CellObject): boolean =>
     cell !== undefined && cell.t !== 'z' && cell.v !== undefined && cell.v !== '';
   const sheets = book.SheetNames.filter((name) => rowsOf(book, name).some((cells) => cells?.some(isFilled)));
-  const result: SheetResult = { sheets, chosen: choose(book, sheets, job) };
+  const result: SheetResult = { sheets, chosen: choose(book, sheets, request) };
   const rows = result.chosen === undefined ? [] : rowsOf(book, result.chosen);
   const extent = (cells: Cells = []): number => cells.findLastIndex((cell) => isFilled(cell) || cell?.f) + 1;
   const width = rows.reduce((most, cells) => Math.max(most, extent(cells)), 1);
@@ -113,7 +113,7 @@ export async function sheetToCsv(job: SheetJob): Promise<SheetResult> {
     }
     yield piece;
   }
-  await writePieces(job.target, pieces());
+  await writePieces(request.target, pieces());
   return result;
 }
 

@@ -7,7 +7,7 @@ import type { Grid } from '../types.js';
 import { type Bytes, readAt, startsWith } from './bytes.js';
 import { convertedRows } from './converted-grid.js';
 import { tidied } from './csv.js';
-import type { SheetJob, SheetResult } from './sheet-to-csv.js';
+import type { SheetRequest, SheetResult } from './sheet-to-csv.js';
 
 /** The library reads a workbook in one go. Past this size, that would hold up the event loop. */
 const IN_PROCESS_BYTES = 2 ** 22;
@@ -25,7 +25,7 @@ function unpackedSize(bytes: Bytes): number {
   return Math.max(size, bytes.size);
 }
 
-async function inThread(sheetJob: SheetJob, signal?: AbortSignal): Promise<SheetResult> {
+async function inThread(sheetJob: SheetRequest, signal?: AbortSignal): Promise<SheetResult> {
   const worker = new Worker(new URL('./sheet-to-csv.js', import.meta.url), {
     workerData: { sheetJob },
     execArgv: [],
@@ -45,9 +45,11 @@ export async function workbookGrid(bytes: Bytes, reading: Reading): Promise<Grid
       `the workbook unpacks to ${sizeInWords(size)}, and the limit is ${sizeInWords(LIMITS.workbookBytes)}. Save the sheet as CSV`,
     );
   const { sheet, tidy = true } = reading.options;
-  const job = { source: bytes.path, target: reading.temporary('.csv'), sheet, contract: reading.contract };
+  const request = { source: bytes.path, target: reading.temporary('.csv'), sheet, contract: reading.contract };
   const converting =
-    size > IN_PROCESS_BYTES ? inThread(job, reading.signal) : (await import('./sheet-to-csv.js')).sheetToCsv(job);
+    size > IN_PROCESS_BYTES
+      ? inThread(request, reading.signal)
+      : (await import('./sheet-to-csv.js')).sheetToCsv(request);
   const { sheets, chosen, uncomputed } = await converting.catch((error: unknown) => {
     reading.signal?.throwIfAborted();
     if (hasCode(error, 'ENOSPC')) throw error;
@@ -72,6 +74,6 @@ export async function workbookGrid(bytes: Bytes, reading: Reading): Promise<Grid
   return {
     dialect: { format: 'excel', sheet: chosen },
     unit: 'row',
-    batches: convertedRows(job.target, reading, tidy ? tidied : undefined),
+    batches: convertedRows(request.target, reading, tidy ? tidied : undefined),
   };
 }

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { tableContractSchema } from '../../../common/contracts/tables.js';
 import { constraintChecks } from '../../../activities/prompts/constraints.js';
+import { tableContractSchema } from '../../../common/contracts/tables.js';
 import { narrowContract, readShape } from '../../../lib/tables/index.js';
 import { intake } from './support.js';
 
