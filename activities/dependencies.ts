@@ -1,6 +1,6 @@
 import type { Settings, Variables } from '../common/settings.js';
-import type { Policy } from '../lib/policy/policy.js';
-import type { Store } from '../lib/store/store.js';
+import type { Policy } from '../lib/policy/index.js';
+import type { Store } from '../lib/store/index.js';
 
 /** All that activities get from their worker. */
 export interface Dependencies {

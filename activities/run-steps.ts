@@ -1,5 +1,5 @@
 import type { Step, StepResult } from '../common/contracts/execution.js';
-import { execute } from '../lib/sandbox/execute.js';
+import { execute } from '../lib/sandbox/index.js';
 import type { Dependencies } from './dependencies.js';
 import { timeSandbox } from './metrics.js';
 import { openSandbox } from './runtime.js';

@@ -5,8 +5,8 @@ import { FAILURE_PREFIX } from '../common/contracts/temporal.js';
 import { AutoCoderError, TransientError } from '../common/errors.js';
 import { hashOf } from '../common/hash.js';
 import type { Variables } from '../common/settings.js';
-import type { Sandbox, Work } from '../lib/sandbox/sandbox.js';
-import { selectSandbox } from '../lib/sandbox/select-sandbox.js';
+import type { Sandbox, Work } from '../lib/sandbox/index.js';
+import { selectSandbox } from '../lib/sandbox/index.js';
 import type { Dependencies } from './dependencies.js';
 
 type Implementation = (dependencies: Dependencies, input: never) => Promise<unknown>;

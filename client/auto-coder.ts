@@ -1,4 +1,4 @@
-import { checkGrants, loadTask } from '../lib/saved-task/saved-task.js';
+import { checkGrants, loadTask } from '../lib/saved-task/index.js';
 import { type BatchHandle, startBatch } from './batch/handle.js';
 import type { Host } from './batch/request.js';
 import { Schedules } from './batch/schedules.js';

@@ -1,8 +1,8 @@
 // The client's connection to Temporal and the store. In embedded mode it starts whatever is not running.
 import { Client, Connection } from '@temporalio/client';
 import { readSettings, type Settings, type Variables } from '../common/settings.js';
-import { openStore } from '../lib/store/open-store.js';
-import type { Store } from '../lib/store/store.js';
+import type { Store } from '../lib/store/index.js';
+import { openStore } from '../lib/store/index.js';
 import { dataConverter } from '../workers/codecs/data-converter.js';
 import { configuredTarget, type Target, unreachable } from '../workers/temporal-target.js';
 

@@ -6,7 +6,7 @@ import { type Request, requestSchema } from '../common/contracts/request.js';
 import type { Fields } from '../common/contracts/values.js';
 import { unreadable } from '../common/files.js';
 import { validate } from '../common/validate.js';
-import type { Store } from '../lib/store/store.js';
+import type { Store } from '../lib/store/index.js';
 import type { GenerateRequest } from './types.js';
 import { upload } from './upload.js';
 import { describeFields, encodeValues } from './values.js';

@@ -6,7 +6,7 @@ import { buffer, text } from 'node:stream/consumers';
 import type { DirValue, FileValue } from '../common/contracts/values.js';
 import { AutoCoderError } from '../common/errors.js';
 import { writeAtomically } from '../common/files.js';
-import type { Store } from '../lib/store/store.js';
+import type { Store } from '../lib/store/index.js';
 
 export class StoredFile {
   /** With an extension that suits its content. */

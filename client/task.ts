@@ -3,7 +3,7 @@ import type { SandboxOptions } from '../common/contracts/options.js';
 import type { Evidence, RunOutcome, TaskDefinition, Verdict } from '../common/contracts/task.js';
 import type { Fields, Values } from '../common/contracts/values.js';
 import { AutoCoderError } from '../common/errors.js';
-import { saveTask } from '../lib/saved-task/saved-task.js';
+import { saveTask } from '../lib/saved-task/index.js';
 import type { ClientContext } from './context.js';
 import { mergeOptions, parseRunOptions, type RunOptions } from './options.js';
 import type { AnyValues, FieldSpecs } from './types.js';

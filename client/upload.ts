@@ -8,8 +8,8 @@ import type { DirValue, FileValue } from '../common/contracts/values.js';
 import { AutoCoderError } from '../common/errors.js';
 import { unreadable } from '../common/files.js';
 import { validate } from '../common/validate.js';
-import { isS3Address } from '../lib/store/s3-address.js';
-import type { Store } from '../lib/store/store.js';
+import type { Store } from '../lib/store/index.js';
+import { isS3Address } from '../lib/store/index.js';
 import { StoredDir, StoredFile } from './stored.js';
 
 const MAX_FOLDER_FILES = 20_000;

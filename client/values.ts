@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { checkScalar, isContent } from '../common/contracts/scalars.js';
 import type { DirValue, Field, Fields, FileValue, Json, Value, Values } from '../common/contracts/values.js';
 import { AutoCoderError, messageOf } from '../common/errors.js';
-import type { Store } from '../lib/store/store.js';
+import type { Store } from '../lib/store/index.js';
 import { StoredDir, StoredFile } from './stored.js';
 import type { AnyValues, FieldSpec, FieldSpecs } from './types.js';
 import { upload } from './upload.js';

@@ -1,10 +1,9 @@
 import type { Options } from '../common/contracts/options.js';
 import type { Finding } from '../common/finding.js';
 import type { Settings } from '../common/settings.js';
-import { examineModel } from '../lib/model/open-model.js';
-import { findProgram } from '../lib/programs/find-program.js';
-import { findPython } from '../lib/programs/find-python.js';
-import { selectSandbox } from '../lib/sandbox/select-sandbox.js';
+import { examineModel } from '../lib/model/index.js';
+import { findProgram, findPython } from '../lib/programs/index.js';
+import { selectSandbox } from '../lib/sandbox/index.js';
 
 /** What a worker on this machine needs, by part. A check that throws has found its part broken. */
 export function examineWorker(settings: Settings, options: Options): Record<string, () => Promise<Finding[]>> {

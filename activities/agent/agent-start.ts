@@ -1,5 +1,5 @@
 import type { Ref } from '../../common/contracts/values.js';
-import { readJson } from '../../lib/store/store.js';
+import { readJson } from '../../lib/store/index.js';
 import type { Dependencies } from '../dependencies.js';
 import { loadSpec, type TaskSpec } from '../loop/task-spec.js';
 import { type Brief, type Goal, putJson, type Session } from './session.js';

@@ -1,6 +1,6 @@
 import type { Environment } from '../../common/contracts/execution.js';
 import type { Values } from '../../common/contracts/values.js';
-import { describeFailure } from '../../lib/sandbox/describe-failure.js';
+import { describeFailure } from '../../lib/sandbox/index.js';
 import type { Dependencies } from '../dependencies.js';
 import { compose } from '../prompts/brief.js';
 import { logOf, runSteps } from '../run-steps.js';

@@ -1,7 +1,7 @@
 // One stretch of the agent's work: a draft or a repair. It lives in the store, and the workflow holds references.
 import type { Diagnosis } from '../../common/contracts/check.js';
 import type { Ref } from '../../common/contracts/values.js';
-import { readJson, type Store } from '../../lib/store/store.js';
+import { readJson, type Store } from '../../lib/store/index.js';
 import type { Assignment, Situation } from '../loop/assignment.js';
 import { loadSpec, type TaskSpec } from '../loop/task-spec.js';
 import type { Transcript } from './transcript.js';

@@ -2,8 +2,8 @@
 import { z } from 'zod';
 import { messageOf } from '../../common/errors.js';
 import { validate } from '../../common/validate.js';
-import { isObject, parseJson } from '../../lib/model/json.js';
-import type { ModelRequest, ToolCall } from '../../lib/model/model.js';
+import type { ModelRequest, ToolCall } from '../../lib/model/index.js';
+import { isObject, parseJson } from '../../lib/model/index.js';
 import { installerIn } from './installers.js';
 import { PACKAGES, SYSTEM_PACKAGES } from './workspace.js';
 

@@ -1,8 +1,7 @@
 // What the agent has said and seen. Its length is bounded however many turns it takes.
 import { clip } from '../../common/text.js';
-import { isObject, parseJson } from '../../lib/model/json.js';
-import type { Message, ToolCall } from '../../lib/model/model.js';
-import { estimateTokens } from '../../lib/model/tokens.js';
+import type { Message, ToolCall } from '../../lib/model/index.js';
+import { estimateTokens, isObject, parseJson } from '../../lib/model/index.js';
 
 export const OUTPUT_CHARACTERS = 8000;
 const TRANSCRIPT_TOKENS = 24_000;

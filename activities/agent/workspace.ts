@@ -1,9 +1,8 @@
 // The agent's files. They are a value in the store, so a file tool never touches a disk.
 import { posix } from 'node:path';
 import type { Settings } from '../../common/settings.js';
-import { analyzeSolution } from '../../lib/analysis/syntax.js';
-import { packagesFor } from '../../lib/sandbox/environment/package-names.js';
-import { isRelativePath } from '../../lib/sandbox/values/relative-path.js';
+import { analyzeSolution } from '../../lib/analysis/index.js';
+import { isRelativePath, packagesFor } from '../../lib/sandbox/index.js';
 import { packagesOf } from '../loop/packages.js';
 
 /** Text by relative path. */

@@ -1,6 +1,6 @@
 import type { Evidence, TaskDefinition } from '../../common/contracts/task.js';
 import type { Ref } from '../../common/contracts/values.js';
-import { readManifest } from '../../lib/batch-folder/manifest.js';
+import { readManifest } from '../../lib/batch-folder/index.js';
 import type { Dependencies } from '../dependencies.js';
 import { openBatch } from './batch-spec.js';
 import { addVersion, runnable } from './versions.js';

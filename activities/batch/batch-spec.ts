@@ -3,10 +3,9 @@
 import type { BatchRequest } from '../../common/contracts/batch.js';
 import type { TaskDefinition } from '../../common/contracts/task.js';
 import type { Fields, Ref, Values } from '../../common/contracts/values.js';
-import type { Entry } from '../../lib/batch-folder/sources.js';
-import { type BatchStorage, type Guard, openStorage } from '../../lib/batch-folder/storage.js';
-import { isS3Address } from '../../lib/store/s3-address.js';
-import { readJson, type Store } from '../../lib/store/store.js';
+import type { Entry } from '../../lib/batch-folder/index.js';
+import { type BatchStorage, type Guard, openStorage } from '../../lib/batch-folder/index.js';
+import { isS3Address, readJson, type Store } from '../../lib/store/index.js';
 import type { Dependencies } from '../dependencies.js';
 
 const PAGE_FILES = 1000;

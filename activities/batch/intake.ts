@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import type { ColumnType, ReadOptions, TableContract } from '../../common/contracts/tables.js';
 import { AutoCoderError } from '../../common/errors.js';
 import { hashOf } from '../../common/hash.js';
-import type { Row, Shape } from '../../lib/batch-folder/layout.js';
+import type { Row, Shape } from '../../lib/batch-folder/index.js';
 import { type Input, readInput, type Source, shapeOf, type Table } from '../../lib/tables/index.js';
 import { cancellation } from '../runtime.js';
 import type { BatchSpec, Runnable } from './batch-spec.js';

@@ -3,7 +3,7 @@
 import type { FileStatus } from '../../common/contracts/batch.js';
 import { isContent } from '../../common/contracts/scalars.js';
 import type { DirValue, Fields, FileValue, Json, TypeName } from '../../common/contracts/values.js';
-import { outputPath, type Row } from '../../lib/batch-folder/layout.js';
+import { outputPath, type Row } from '../../lib/batch-folder/index.js';
 
 const BEFORE = ['file', 'status'];
 const AFTER = ['version', 'error', 'notes'];

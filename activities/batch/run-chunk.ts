@@ -5,13 +5,10 @@ import type { ScriptStep, StepResult } from '../../common/contracts/execution.js
 import type { Ref } from '../../common/contracts/values.js';
 import { AutoCoderError, messageOf } from '../../common/errors.js';
 import { mapLimited } from '../../common/map-limited.js';
-import { outputFiles, outputFolder, type Row } from '../../lib/batch-folder/layout.js';
-import { partPath } from '../../lib/batch-folder/rows.js';
-import type { BatchStorage } from '../../lib/batch-folder/storage.js';
-import { describeFailure } from '../../lib/sandbox/describe-failure.js';
-import { execute } from '../../lib/sandbox/execute.js';
-import { withScratch } from '../../lib/sandbox/scratch.js';
-import { isS3Address } from '../../lib/store/s3-address.js';
+import type { BatchStorage } from '../../lib/batch-folder/index.js';
+import { outputFiles, outputFolder, partPath, type Row } from '../../lib/batch-folder/index.js';
+import { describeFailure, execute, withScratch } from '../../lib/sandbox/index.js';
+import { isS3Address } from '../../lib/store/index.js';
 import type { Dependencies } from '../dependencies.js';
 import { timeSandbox } from '../metrics.js';
 import { cancellation, openSandbox } from '../runtime.js';

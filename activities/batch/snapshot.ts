@@ -5,10 +5,8 @@ import type { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import type { Ref } from '../../common/contracts/values.js';
 import { AutoCoderError, hasCode } from '../../common/errors.js';
-import { type Entry, localEntry } from '../../lib/batch-folder/sources.js';
-import { absolute } from '../../lib/batch-folder/storage.js';
-import { isS3Address } from '../../lib/store/s3-address.js';
-import { openS3 } from '../../lib/store/s3-objects.js';
+import { absolute, type Entry, localEntry } from '../../lib/batch-folder/index.js';
+import { isS3Address, openS3 } from '../../lib/store/index.js';
 import type { Dependencies } from '../dependencies.js';
 import { guardOf } from './batch-spec.js';
 

@@ -7,13 +7,25 @@ import { isContent } from '../../common/contracts/scalars.js';
 import type { Ref, Values } from '../../common/contracts/values.js';
 import { AutoCoderError } from '../../common/errors.js';
 import { hashOf } from '../../common/hash.js';
-import { checkOutFolder, LAYOUT, outputFiles, type Row } from '../../lib/batch-folder/layout.js';
-import { readManifest, writeManifest } from '../../lib/batch-folder/manifest.js';
-import { byFile, currentRows, listParts, paired } from '../../lib/batch-folder/rows.js';
-import { type Entry, listSources, localEntry } from '../../lib/batch-folder/sources.js';
-import { absolute, type BatchStorage } from '../../lib/batch-folder/storage.js';
-import { selectSandbox } from '../../lib/sandbox/select-sandbox.js';
-import { readJson } from '../../lib/store/store.js';
+import {
+  absolute,
+  type BatchStorage,
+  byFile,
+  checkOutFolder,
+  currentRows,
+  type Entry,
+  LAYOUT,
+  listParts,
+  listSources,
+  localEntry,
+  outputFiles,
+  paired,
+  type Row,
+  readManifest,
+  writeManifest,
+} from '../../lib/batch-folder/index.js';
+import { selectSandbox } from '../../lib/sandbox/index.js';
+import { readJson } from '../../lib/store/index.js';
 import type { Dependencies } from '../dependencies.js';
 import { resolveContent } from '../run/inputs.js';
 import { cancellation } from '../runtime.js';

@@ -1,6 +1,6 @@
 import type { TokenUsage } from '../../common/contracts/usage.js';
-import { analyzeTests } from '../../lib/analysis/syntax.js';
-import { askForPython } from '../../lib/model/ask.js';
+import { analyzeTests } from '../../lib/analysis/index.js';
+import { askForPython } from '../../lib/model/index.js';
 import type { Dependencies } from '../dependencies.js';
 import { askModel } from '../loop/ask-model.js';
 import type { Call } from '../loop/assignment.js';

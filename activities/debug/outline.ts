@@ -1,4 +1,4 @@
-import { OUTSIDE, scan } from '../../lib/model/python-lines.js';
+import { OUTSIDE, scan } from '../../lib/model/index.js';
 
 const DOCSTRING = /^\s*[ru]?["']/i;
 const COMMAND_LINE = /\b(argv|add_argument|parse_args)\b/;

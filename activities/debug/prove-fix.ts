@@ -4,7 +4,7 @@ import type { Environment } from '../../common/contracts/execution.js';
 import type { Evidence } from '../../common/contracts/task.js';
 import type { Ref } from '../../common/contracts/values.js';
 import { applyEdit, encodeText } from '../../common/source-file.js';
-import { replaceTest } from '../../lib/analysis/syntax.js';
+import { replaceTest } from '../../lib/analysis/index.js';
 import type { Dependencies } from '../dependencies.js';
 import { judgeTests } from '../loop/check/results.js';
 import { runSteps } from '../run-steps.js';

@@ -3,7 +3,7 @@
 import type { Probe } from '../../common/contracts/check.js';
 import type { DebugReport } from '../../common/contracts/debug.js';
 import type { Settings } from '../../common/settings.js';
-import { analyzeSolution, analyzeTests, judgeFix, testName } from '../../lib/analysis/syntax.js';
+import { analyzeSolution, analyzeTests, judgeFix, testName } from '../../lib/analysis/index.js';
 import type { Dependencies } from '../dependencies.js';
 import { type Project, readPython } from './project.js';
 

@@ -2,8 +2,8 @@
 import type { Evidence } from '../../common/contracts/task.js';
 import type { DirValue, Fields, FileValue, Values } from '../../common/contracts/values.js';
 import { count } from '../../common/text.js';
-import { compareOutputs } from '../../lib/compare/compare-outputs.js';
-import type { Store } from '../../lib/store/store.js';
+import { compareOutputs } from '../../lib/compare/index.js';
+import type { Store } from '../../lib/store/index.js';
 import type { Dependencies } from '../dependencies.js';
 import type { Assignment } from '../loop/assignment.js';
 import { loadSpec, type TaskSpec } from '../loop/task-spec.js';

@@ -2,7 +2,7 @@ import type { ColumnCheck, TableContract } from '../../common/contracts/tables.j
 import type { Evidence } from '../../common/contracts/task.js';
 import type { TokenUsage } from '../../common/contracts/usage.js';
 import type { Ref } from '../../common/contracts/values.js';
-import { askForJson } from '../../lib/model/ask.js';
+import { askForJson } from '../../lib/model/index.js';
 import type { Dependencies } from '../dependencies.js';
 import { modelFor } from '../loop/ask-model.js';
 import { contractsOf, loadSpec } from '../loop/task-spec.js';

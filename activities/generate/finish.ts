@@ -6,7 +6,7 @@ import type { TableContract } from '../../common/contracts/tables.js';
 import type { Evidence, TaskDefinition } from '../../common/contracts/task.js';
 import type { Ref } from '../../common/contracts/values.js';
 import { tallyToolCalls } from '../../common/tool-calls.js';
-import { analyzeSolution } from '../../lib/analysis/syntax.js';
+import { analyzeSolution } from '../../lib/analysis/index.js';
 import { narrowContract, panderaSchema } from '../../lib/tables/index.js';
 import type { Dependencies } from '../dependencies.js';
 import { sourcesUsed } from '../loop/grounding.js';

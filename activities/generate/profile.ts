@@ -7,9 +7,9 @@ import type { DirValue, Fields, FileValue, Ref } from '../../common/contracts/va
 import { hashOf } from '../../common/hash.js';
 import { count } from '../../common/text.js';
 import { VERSION } from '../../common/version.js';
-import { collectDocs } from '../../lib/docs/collect-docs.js';
-import { endpointOf } from '../../lib/model/open-model.js';
-import { getWholeRecord } from '../../lib/store/refs.js';
+import { collectDocs } from '../../lib/docs/index.js';
+import { endpointOf } from '../../lib/model/index.js';
+import { getWholeRecord } from '../../lib/store/index.js';
 import type { Dependencies } from '../dependencies.js';
 import { contractsOf, type TaskSpec } from '../loop/task-spec.js';
 import { resolveContent } from '../run/inputs.js';

@@ -1,6 +1,6 @@
 import type { TokenUsage } from '../../common/contracts/usage.js';
 import { clip } from '../../common/text.js';
-import { askForPython } from '../../lib/model/ask.js';
+import { askForPython } from '../../lib/model/index.js';
 import type { Dependencies } from '../dependencies.js';
 import { describeDeadEnd, errorWords } from '../prompts/situation.js';
 import { codePrompt } from '../prompts/steps.js';

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { Diagnosis } from '../../common/contracts/check.js';
 import type { TokenUsage } from '../../common/contracts/usage.js';
 import { clip } from '../../common/text.js';
-import { askForJson } from '../../lib/model/ask.js';
+import { askForJson } from '../../lib/model/index.js';
 import type { Dependencies } from '../dependencies.js';
 import { describeSituation, errorWords } from '../prompts/situation.js';
 import { diagnosePrompt } from '../prompts/steps.js';

@@ -1,6 +1,6 @@
 import type { Ref } from '../../common/contracts/values.js';
-import { warmCritic } from '../../lib/analysis/critic.js';
-import { prepareEnvironment } from '../../lib/sandbox/environment/prepare-environment.js';
+import { warmCritic } from '../../lib/analysis/index.js';
+import { prepareEnvironment } from '../../lib/sandbox/index.js';
 import type { Dependencies } from '../dependencies.js';
 import { openSandbox } from '../runtime.js';
 import { loadSpec } from './task-spec.js';

@@ -1,9 +1,9 @@
 import { Context } from '@temporalio/activity';
 import { LRUCache } from 'lru-cache';
 import { hashOf } from '../../common/hash.js';
-import type { DocPage } from '../../lib/docs/page.js';
-import { type Selection, selectFurther, selectPassages } from '../../lib/docs/select-passages.js';
-import { readJson, type Store } from '../../lib/store/store.js';
+import type { DocPage } from '../../lib/docs/index.js';
+import { type Selection, selectFurther, selectPassages } from '../../lib/docs/index.js';
+import { readJson, type Store } from '../../lib/store/index.js';
 import type { TaskSpec } from './task-spec.js';
 
 const REQUEST_TOKENS = 6000;

@@ -1,7 +1,7 @@
 import type { Ref } from '../../common/contracts/values.js';
 import type { Settings } from '../../common/settings.js';
-import { analyzeSolution } from '../../lib/analysis/syntax.js';
-import { packagesFor } from '../../lib/sandbox/environment/package-names.js';
+import { analyzeSolution } from '../../lib/analysis/index.js';
+import { packagesFor } from '../../lib/sandbox/index.js';
 import type { Dependencies } from '../dependencies.js';
 import { loadSpec } from './task-spec.js';
 

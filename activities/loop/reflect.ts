@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { TokenUsage } from '../../common/contracts/usage.js';
 import { clip } from '../../common/text.js';
-import { askForJson } from '../../lib/model/ask.js';
+import { askForJson } from '../../lib/model/index.js';
 import type { Dependencies } from '../dependencies.js';
 import { describeSituation } from '../prompts/situation.js';
 import { reflectPrompt } from '../prompts/steps.js';

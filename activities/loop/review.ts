@@ -2,8 +2,8 @@
 import { z } from 'zod';
 import type { TokenUsage } from '../../common/contracts/usage.js';
 import { clip } from '../../common/text.js';
-import { testWithContext } from '../../lib/analysis/syntax.js';
-import { askForJson } from '../../lib/model/ask.js';
+import { testWithContext } from '../../lib/analysis/index.js';
+import { askForJson } from '../../lib/model/index.js';
 import type { Dependencies } from '../dependencies.js';
 import { reviewPrompt } from '../prompts/steps.js';
 import { askModel } from './ask-model.js';

@@ -1,5 +1,5 @@
 import type { Revision } from '../../common/contracts/outcome.js';
-import { analyzeTests, replaceTest } from '../../lib/analysis/syntax.js';
+import { analyzeTests, replaceTest } from '../../lib/analysis/index.js';
 import type { Dependencies } from '../dependencies.js';
 import type { Review } from './review.js';
 import { readSuite, type TestFile } from './tests.js';

@@ -1,6 +1,6 @@
 import type { Request } from '../../common/contracts/request.js';
 import type { DirValue, FileValue, Ref, Signature, Values } from '../../common/contracts/values.js';
-import { readJson, type Store } from '../../lib/store/store.js';
+import { readJson, type Store } from '../../lib/store/index.js';
 import type { Sample } from '../generate/samples.js';
 
 /** A request with its files read and described. It lives in the store, and steps get a reference to it. */

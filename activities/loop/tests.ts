@@ -1,7 +1,7 @@
 import type { TokenUsage } from '../../common/contracts/usage.js';
 import type { Settings } from '../../common/settings.js';
-import { analyzeTests, replaceTest } from '../../lib/analysis/syntax.js';
-import { askForPython } from '../../lib/model/ask.js';
+import { analyzeTests, replaceTest } from '../../lib/analysis/index.js';
+import { askForPython } from '../../lib/model/index.js';
 import type { Dependencies } from '../dependencies.js';
 import { testsPrompt } from '../prompts/steps.js';
 import { askModel } from './ask-model.js';

@@ -2,7 +2,7 @@
 import type { Plan } from '../../common/contracts/outcome.js';
 import type { Fields } from '../../common/contracts/values.js';
 import { clip, count, fence } from '../../common/text.js';
-import type { Message } from '../../lib/model/model.js';
+import type { Message } from '../../lib/model/index.js';
 import type { TaskSpec } from '../loop/task-spec.js';
 import { SCRIPT_CONTRACT } from './fixture-guide.js';
 

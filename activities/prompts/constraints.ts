@@ -2,8 +2,8 @@
 import { z } from 'zod';
 import type { ColumnCheck, ContractColumn, TableContract } from '../../common/contracts/tables.js';
 import { fence } from '../../common/text.js';
-import type { Message } from '../../lib/model/model.js';
-import { isNumeric } from '../../lib/tables/types.js';
+import type { Message } from '../../lib/model/index.js';
+import { isNumeric } from '../../lib/tables/index.js';
 
 type Contracts = Record<string, TableContract>;
 

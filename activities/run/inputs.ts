@@ -13,8 +13,8 @@ import {
 } from '../../common/contracts/values.js';
 import { AutoCoderError } from '../../common/errors.js';
 import { validate } from '../../common/validate.js';
-import { fetchAddress } from '../../lib/addresses/fetch-address.js';
-import { withScratch } from '../../lib/sandbox/scratch.js';
+import { fetchAddress } from '../../lib/addresses/index.js';
+import { withScratch } from '../../lib/sandbox/index.js';
 import { readInput } from '../../lib/tables/index.js';
 import type { Dependencies } from '../dependencies.js';
 import { cancellation } from '../runtime.js';

@@ -1,6 +1,6 @@
 import type { RunOutcome, RunRequest } from '../../common/contracts/task.js';
 import { AutoCoderError } from '../../common/errors.js';
-import { describeFailure } from '../../lib/sandbox/describe-failure.js';
+import { describeFailure } from '../../lib/sandbox/index.js';
 import type { Dependencies } from '../dependencies.js';
 import { logOf, runSteps } from '../run-steps.js';
 import { admitInputs, defaultsOf } from './inputs.js';

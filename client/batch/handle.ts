@@ -3,10 +3,16 @@ import { WorkflowNotFoundError } from '@temporalio/client';
 import type { BatchProgress, BatchSummary, BatchRequest as Wire } from '../../common/contracts/batch.js';
 import { AutoCoderError, messageOf } from '../../common/errors.js';
 import { hashOf } from '../../common/hash.js';
-import { LAYOUT, outputFiles, type Row } from '../../lib/batch-folder/layout.js';
-import { readManifest } from '../../lib/batch-folder/manifest.js';
-import { listParts, readRows } from '../../lib/batch-folder/rows.js';
-import { type BatchStorage, openStorage } from '../../lib/batch-folder/storage.js';
+import {
+  type BatchStorage,
+  LAYOUT,
+  listParts,
+  openStorage,
+  outputFiles,
+  type Row,
+  readManifest,
+  readRows,
+} from '../../lib/batch-folder/index.js';
 import type { ClientContext } from '../context.js';
 import type { AnyValues } from '../types.js';
 import { decodeValues } from '../values.js';

@@ -5,12 +5,22 @@ import type { BatchRequest } from '../../common/contracts/batch.js';
 import { messageOf } from '../../common/errors.js';
 import { hashOf } from '../../common/hash.js';
 import { mapLimited } from '../../common/map-limited.js';
-import { checkOutFolder, LAYOUT, RESULT_FILES, RESULT_FOLDERS } from '../../lib/batch-folder/layout.js';
-import { readManifest, writeManifest } from '../../lib/batch-folder/manifest.js';
-import { type Entry, listSources } from '../../lib/batch-folder/sources.js';
-import { absolute, type BatchStorage, folderStorage, openStorage } from '../../lib/batch-folder/storage.js';
-import { isS3Address } from '../../lib/store/s3-address.js';
-import type { Store } from '../../lib/store/store.js';
+import {
+  absolute,
+  type BatchStorage,
+  checkOutFolder,
+  type Entry,
+  folderStorage,
+  LAYOUT,
+  listSources,
+  openStorage,
+  RESULT_FILES,
+  RESULT_FOLDERS,
+  readManifest,
+  writeManifest,
+} from '../../lib/batch-folder/index.js';
+import type { Store } from '../../lib/store/index.js';
+import { isS3Address } from '../../lib/store/index.js';
 import type { ClientContext } from '../context.js';
 
 const AT_ONCE = 8;

@@ -6,7 +6,7 @@ import { AutoCoderError } from '../../common/errors.js';
 import { hashOf } from '../../common/hash.js';
 import { modelVariables } from '../../common/model-variables.js';
 import { validate } from '../../common/validate.js';
-import { absolute } from '../../lib/batch-folder/storage.js';
+import { absolute } from '../../lib/batch-folder/index.js';
 import type { ClientContext } from '../context.js';
 import { type AutoCoderOptions, mergeOptions, parseOptions, splitOptions } from '../options.js';
 import { encodeRequest } from '../request.js';

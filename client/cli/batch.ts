@@ -3,7 +3,7 @@ import { Command } from 'commander';
 import type { BatchSummary } from '../../common/contracts/batch.js';
 import { AutoCoderError } from '../../common/errors.js';
 import { count } from '../../common/text.js';
-import { RESULT_FILES } from '../../lib/batch-folder/layout.js';
+import { RESULT_FILES } from '../../lib/batch-folder/index.js';
 import { AutoCoder } from '../auto-coder.js';
 import type { BatchHandle } from '../batch/handle.js';
 import type { TaskBatch } from '../batch/types.js';

@@ -1,7 +1,7 @@
 // A debugging result, as a person reads it.
 
 import { clip } from '../../common/text.js';
-import { EVIDENCE_MARKS } from '../../lib/saved-task/task-readme.js';
+import { EVIDENCE_MARKS } from '../../lib/saved-task/index.js';
 import type { DebugResult } from '../debug.js';
 import { colors, plain } from './output.js';
 import { describeUsage } from './report.js';

@@ -1,6 +1,6 @@
 import { basename, resolve } from 'node:path';
 import { Command } from 'commander';
-import { checkTaskFolder } from '../../lib/saved-task/saved-task.js';
+import { checkTaskFolder } from '../../lib/saved-task/index.js';
 import { AutoCoder } from '../auto-coder.js';
 import { type AutoCoderOptions, mergeOptions } from '../options.js';
 import { converse } from './converse.js';

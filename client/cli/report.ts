@@ -2,7 +2,7 @@
 import { createTwoFilesPatch } from 'diff';
 import type { Findings, HistoryEntry, Usage } from '../../common/contracts/outcome.js';
 import { clip, count } from '../../common/text.js';
-import { EVIDENCE_MARKS, VERDICT_MEANINGS } from '../../lib/saved-task/task-readme.js';
+import { EVIDENCE_MARKS, VERDICT_MEANINGS } from '../../lib/saved-task/index.js';
 import type { GenerateResult } from '../result.js';
 import { StoredDir, StoredFile } from '../stored.js';
 import type { AnyValues } from '../types.js';

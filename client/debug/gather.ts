@@ -4,7 +4,7 @@ import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'nod
 import type { DebugInput } from '../../common/contracts/debug.js';
 import { AutoCoderError } from '../../common/errors.js';
 import { unreadable } from '../../common/files.js';
-import type { Store } from '../../lib/store/store.js';
+import type { Store } from '../../lib/store/index.js';
 import { foldersNamed, type Mention, mentionsIn, pathsIn } from './data.js';
 import { followImports, neighboursOf } from './modules.js';
 import { filesUnder, isFile, isFolder, isWithin, look, namesIn } from './paths.js';

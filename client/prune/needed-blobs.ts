@@ -1,4 +1,4 @@
-import type { Store } from '../../lib/store/store.js';
+import type { Store } from '../../lib/store/index.js';
 
 const HASH = /[0-9a-f]{64}/g;
 const STARTS_AS_JSON = /^\s*[[{"]/;

@@ -1,7 +1,7 @@
 // Mark and sweep. Records go first, so that no run can take a blob from a cache after the blobs were marked.
-import { isStillSaved, KNOWN_TASKS, type KnownTask } from '../../lib/saved-task/known-tasks.js';
-import { FolderStore } from '../../lib/store/folder-store.js';
-import type { Store, StoreEntry } from '../../lib/store/store.js';
+import { isStillSaved, KNOWN_TASKS, type KnownTask } from '../../lib/saved-task/index.js';
+import type { Store, StoreEntry } from '../../lib/store/index.js';
+import { FolderStore } from '../../lib/store/index.js';
 import type { ClientContext } from '../context.js';
 import { forEach, hashesIn, neededBlobs } from './needed-blobs.js';
 import { type OpenWork, readOpenWork } from './open-work.js';
@@ -53,7 +53,7 @@ export async function prune(context: ClientContext, olderThan: number, dryRun: b
   for await (const entry of store instanceof FolderStore ? store.unfinished() : []) {
     if (Date.now() - entry.modifiedAt.getTime() > UNFINISHED_MS) await remover(freed.leftovers)(entry);
   }
-  const { pruneCache } = await import('../../lib/sandbox/environment/prune-cache.js');
+  const { pruneCache } = await import('../../lib/sandbox/index.js');
   for await (const { kind, bytes } of pruneCache(context.settings, { before, needed, dryRun })) {
     freed[kind].count++;
     freed[kind].bytes += bytes;

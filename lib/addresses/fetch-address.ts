@@ -3,10 +3,9 @@ import { basename, join, posix } from 'node:path';
 import type { DirValue, FileValue, Ref } from '../../common/contracts/values.js';
 import { AutoCoderError, hasCode } from '../../common/errors.js';
 import type { Settings } from '../../common/settings.js';
-import type { Policy } from '../policy/policy.js';
-import { asS3Folder, isS3Address, parseS3Address } from '../store/s3-address.js';
-import { openS3 } from '../store/s3-objects.js';
-import type { Store } from '../store/store.js';
+import type { Policy } from '../policy/index.js';
+import type { Store } from '../store/index.js';
+import { asS3Folder, isS3Address, openS3, parseS3Address } from '../store/index.js';
 
 interface Context {
   store: Store;

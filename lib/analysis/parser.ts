@@ -7,8 +7,7 @@ import { TransientError } from '../../common/errors.js';
 import { hashOf } from '../../common/hash.js';
 import type { Settings } from '../../common/settings.js';
 import { pythonPath } from '../../common/shipped-python.js';
-import { findPython } from '../programs/find-python.js';
-import { hostVariables } from '../programs/run-program.js';
+import { findPython, hostVariables } from '../programs/index.js';
 import { holdOpen } from './background.js';
 
 const SCRIPT = pythonPath('autocoder_analysis/__main__.py');

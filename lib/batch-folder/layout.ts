@@ -4,7 +4,7 @@ import type { FileStatus } from '../../common/contracts/batch.js';
 import type { DirValue, Fields, FileValue, Ref, Values } from '../../common/contracts/values.js';
 import { AutoCoderError } from '../../common/errors.js';
 import { hashOf } from '../../common/hash.js';
-import { asS3Folder } from '../store/s3-address.js';
+import { asS3Folder } from '../store/index.js';
 import type { BatchStorage } from './storage.js';
 
 export const FORMAT_VERSION = 1;

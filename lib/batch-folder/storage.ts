@@ -8,10 +8,8 @@ import type { Ref } from '../../common/contracts/values.js';
 import { AutoCoderError, hasCode, messageOf } from '../../common/errors.js';
 import { writeAtomically } from '../../common/files.js';
 import type { Settings } from '../../common/settings.js';
-import { getWholeRecord } from '../store/refs.js';
-import { asS3Folder, isS3Address } from '../store/s3-address.js';
-import { openS3 } from '../store/s3-objects.js';
-import type { Store } from '../store/store.js';
+import type { Store } from '../store/index.js';
+import { asS3Folder, getWholeRecord, isS3Address, openS3 } from '../store/index.js';
 
 /** Paths are relative, with forward slashes. Every write is atomic. */
 export interface BatchStorage {

@@ -1,7 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import type { DirValue, Field, Fields, FileValue, Json, Value, Values } from '../../common/contracts/values.js';
 import { count } from '../../common/text.js';
-import type { Store } from '../store/store.js';
+import type { Store } from '../store/index.js';
 import { jsonDifferences } from './json.js';
 import { formatOf, Malformed, readJsonFile, readTable } from './read-table.js';
 import { instantOf, isClose, mismatch, shorten } from './scalars.js';

@@ -1,6 +1,6 @@
 import type { DirValue, Field, FileValue, Json, Value } from '../../common/contracts/values.js';
 import { count } from '../../common/text.js';
-import type { Store } from '../store/store.js';
+import type { Store } from '../store/index.js';
 import { shorten, show } from './scalars.js';
 
 const LIMIT = 200;

@@ -1,7 +1,7 @@
 import type { DirValue, FileValue, Ref } from '../../common/contracts/values.js';
 import { AutoCoderError } from '../../common/errors.js';
 import { hashOf } from '../../common/hash.js';
-import { readJson, type Store } from '../store/store.js';
+import { readJson, type Store } from '../store/index.js';
 import { crawl, type HostPolicy } from './crawl.js';
 import { type Collection, LIMITS, type Limits } from './page.js';
 import { readFile, readFolder } from './read-files.js';

@@ -1,6 +1,6 @@
 import { AutoCoderError, TransientError } from '../../common/errors.js';
 import { count } from '../../common/text.js';
-import type { Policy } from '../policy/policy.js';
+import type { Policy } from '../policy/index.js';
 import { type Fetched, type FetchOptions, fetchPage } from './fetch-page.js';
 import { type Collection, type DocPage, describeSize, type Limits } from './page.js';
 import { readPage } from './read-page.js';

@@ -2,7 +2,7 @@ import { buffer } from 'node:stream/consumers';
 import type { DirValue, FileValue, Ref } from '../../common/contracts/values.js';
 import { AutoCoderError } from '../../common/errors.js';
 import { count } from '../../common/text.js';
-import type { Store } from '../store/store.js';
+import type { Store } from '../store/index.js';
 import { type Collection, type DocPage, describeSize, type Limits } from './page.js';
 import { readPage } from './read-page.js';
 

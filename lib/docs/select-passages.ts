@@ -1,6 +1,6 @@
 import MiniSearch from 'minisearch';
 import { fence } from '../../common/text.js';
-import { estimateTokens } from '../model/tokens.js';
+import { estimateTokens } from '../model/index.js';
 import type { DocPage } from './page.js';
 import { type Passage, splitPassages } from './split-passages.js';
 

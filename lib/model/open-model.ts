@@ -3,7 +3,7 @@ import { NO_USAGE, type TokenUsage } from '../../common/contracts/usage.js';
 import { AutoCoderError, TransientError } from '../../common/errors.js';
 import { hashOf } from '../../common/hash.js';
 import type { Variables } from '../../common/settings.js';
-import type { Store } from '../store/store.js';
+import type { Store } from '../store/index.js';
 import { type Adaptations, acceptedParams, adapt, LIMIT_NAMES, limitNameFor, type Params } from './adaptations.js';
 import { locate, resolveEndpoint } from './endpoint.js';
 import { loadProvider } from './load-provider.js';

@@ -2,7 +2,7 @@ import { readlink, realpath } from 'node:fs/promises';
 import { basename, dirname, isAbsolute, join, resolve, sep } from 'node:path';
 import { AutoCoderError } from '../../common/errors.js';
 import type { Settings } from '../../common/settings.js';
-import { asS3Folder, isS3Address, parseS3Address } from '../store/s3-address.js';
+import { asS3Folder, isS3Address, parseS3Address } from '../store/index.js';
 import { invalid, type Rules, refusal } from './rules.js';
 
 export type Access = 'read' | 'write';

@@ -1,6 +1,6 @@
 import type { StepResult } from '../../common/contracts/execution.js';
 import { AutoCoderError } from '../../common/errors.js';
-import { readText } from '../store/store.js';
+import { readText } from '../store/index.js';
 import { checkLock } from './environment/package-policy.js';
 import { isSystemPackageName } from './environment/requirements.js';
 import type { Execution, Services } from './execution.js';

@@ -2,7 +2,7 @@ import type { Environment, Step } from '../../common/contracts/execution.js';
 import type { SandboxOptions } from '../../common/contracts/options.js';
 import type { Ref, Signature } from '../../common/contracts/values.js';
 import type { Settings } from '../../common/settings.js';
-import type { Store } from '../store/store.js';
+import type { Store } from '../store/index.js';
 import type { Sandbox } from './sandbox.js';
 
 export interface Services {

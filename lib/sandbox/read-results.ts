@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { z } from 'zod';
 import type { StepResult } from '../../common/contracts/execution.js';
 import type { Fields } from '../../common/contracts/values.js';
-import type { Store } from '../store/store.js';
+import type { Store } from '../store/index.js';
 import { foundOutputsSchema, readOutputs } from './values/read-outputs.js';
 import { isRelativePath } from './values/relative-path.js';
 

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { hasCode } from '../../common/errors.js';
 import { hashOf } from '../../common/hash.js';
 import type { Settings } from '../../common/settings.js';
-import { hostVariables, runProgram } from '../programs/run-program.js';
+import { hostVariables, runProgram } from '../programs/index.js';
 
 const SWEEP_EVERY_MS = 600_000;
 /** For folders of other machines and containers, whose processes cannot be seen from here. */

@@ -1,7 +1,7 @@
 import type { SandboxOptions } from '../../common/contracts/options.js';
 import { AutoCoderError } from '../../common/errors.js';
 import type { Settings } from '../../common/settings.js';
-import { memoise } from '../programs/memoise.js';
+import { memoise } from '../programs/index.js';
 import { BubblewrapSandbox } from './bubblewrap/bubblewrap-sandbox.js';
 import { DockerSandbox } from './docker/docker-sandbox.js';
 import type { Sandbox } from './sandbox.js';

@@ -4,9 +4,7 @@ import { dirname, join } from 'node:path';
 import { hashOf } from '../../common/hash.js';
 import type { Settings } from '../../common/settings.js';
 import { pythonPath } from '../../common/shipped-python.js';
-import { findPython } from '../programs/find-python.js';
-import { memoise } from '../programs/memoise.js';
-import { hostVariables, runProgram } from '../programs/run-program.js';
+import { findPython, hostVariables, memoise, runProgram } from '../programs/index.js';
 import { withScratch } from './scratch.js';
 import { linkTree } from './stage-inputs.js';
 

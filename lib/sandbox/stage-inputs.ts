@@ -5,7 +5,7 @@ import type { Inputs } from '../../common/contracts/execution.js';
 import { dirValueSchema, type Fields, fileValueSchema, nameSchema } from '../../common/contracts/values.js';
 import { AutoCoderError, hasCode } from '../../common/errors.js';
 import { validate } from '../../common/validate.js';
-import type { Store } from '../store/store.js';
+import type { Store } from '../store/index.js';
 import { isRelativePath } from './values/relative-path.js';
 import { spellValue } from './values/spell-value.js';
 

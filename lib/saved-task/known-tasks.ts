@@ -4,7 +4,7 @@ import { hostname } from 'node:os';
 import { join, resolve } from 'node:path';
 import type { Ref } from '../../common/contracts/values.js';
 import { hashOf } from '../../common/hash.js';
-import type { Store } from '../store/store.js';
+import type { Store } from '../store/index.js';
 
 export const KNOWN_TASKS = 'tasks';
 

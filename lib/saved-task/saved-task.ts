@@ -7,7 +7,7 @@ import type { Evidence, TaskDefinition } from '../../common/contracts/task.js';
 import { AutoCoderError, hasCode, messageOf } from '../../common/errors.js';
 import { unreadable, writeAtomically } from '../../common/files.js';
 import { validate } from '../../common/validate.js';
-import { readText, type Store } from '../store/store.js';
+import { readText, type Store } from '../store/index.js';
 import { rememberTask } from './known-tasks.js';
 import { FORMAT_VERSION, type Manifest, manifestSchema } from './manifest.js';
 import { taskReadme } from './task-readme.js';

@@ -1,7 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import type { DataConverter } from '@temporalio/common';
 import type { Settings } from '../../common/settings.js';
-import type { Store } from '../../lib/store/store.js';
+import type { Store } from '../../lib/store/index.js';
 import { encryptionCodec, keylessCodec } from './encryption.js';
 import { offloadCodec } from './offload.js';
 

@@ -1,7 +1,7 @@
 import { buffer } from 'node:stream/consumers';
 import type { Payload, PayloadCodec } from '@temporalio/common';
 import { refSchema } from '../../common/contracts/values.js';
-import type { Store } from '../../lib/store/store.js';
+import type { Store } from '../../lib/store/index.js';
 
 const LARGE = 128 * 1024;
 const MARK = 'autocoder-offloaded';

@@ -1,7 +1,7 @@
 // The embedded Temporal server, as commands see it.
 
 import type { Settings } from '../../common/settings.js';
-import { findProgram } from '../../lib/programs/find-program.js';
+import { findProgram } from '../../lib/programs/index.js';
 import type { Target } from '../temporal-target.js';
 import { end, exclusively, launch, lookUp, makeHome, markUsed, registeredNames } from './registry.js';
 

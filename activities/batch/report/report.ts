@@ -1,9 +1,9 @@
 // report.html: one page with no script, that loads nothing.
 import { readFileSync } from 'node:fs';
 import type { BatchSummary, FileStatus } from '../../../common/contracts/batch.js';
-import { LAYOUT } from '../../../lib/batch-folder/layout.js';
-import type { Version } from '../../../lib/batch-folder/manifest.js';
-import { EVIDENCE_MARKS, VERDICT_MEANINGS } from '../../../lib/saved-task/task-readme.js';
+import type { Version } from '../../../lib/batch-folder/index.js';
+import { LAYOUT } from '../../../lib/batch-folder/index.js';
+import { EVIDENCE_MARKS, VERDICT_MEANINGS } from '../../../lib/saved-task/index.js';
 import type { BatchSpec } from '../batch-spec.js';
 import { NUMERIC } from '../results.js';
 import { chart } from './chart.js';

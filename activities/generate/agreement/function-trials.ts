@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import type { Step } from '../../../common/contracts/execution.js';
 import type { Json, Signature } from '../../../common/contracts/values.js';
-import { shorten } from '../../../lib/compare/scalars.js';
+import { shorten } from '../../../lib/compare/index.js';
 import type { Dependencies } from '../../dependencies.js';
 import { pythonFile, pythonModules } from '../../loop/check/python-files.js';
 import { preloadOf } from '../../loop/packages.js';

@@ -1,7 +1,7 @@
 // Other values for a scalar input. The best come from the data: `>` and `>=` differ only on a value that is in it.
 
 import type { Field, Value } from '../../../common/contracts/values.js';
-import { instantOf, isNumeric } from '../../../lib/compare/scalars.js';
+import { instantOf, isNumeric } from '../../../lib/compare/index.js';
 
 export interface Column {
   name: string;

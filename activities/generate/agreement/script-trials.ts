@@ -2,9 +2,9 @@
 import type { Step } from '../../../common/contracts/execution.js';
 import { isContent } from '../../../common/contracts/scalars.js';
 import type { FileValue, Values } from '../../../common/contracts/values.js';
-import { show } from '../../../lib/compare/scalars.js';
-import type { Store } from '../../../lib/store/store.js';
-import { csvLine } from '../../../lib/tables/formats/csv.js';
+import { show } from '../../../lib/compare/index.js';
+import type { Store } from '../../../lib/store/index.js';
+import { csvLine } from '../../../lib/tables/index.js';
 import type { Dependencies } from '../../dependencies.js';
 import { failureOf } from '../../loop/check/results.js';
 import { sampleTables } from '../../loop/check/sample-tables.js';

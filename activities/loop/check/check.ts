@@ -3,7 +3,7 @@ import type { CheckReport } from '../../../common/contracts/check.js';
 import type { Environment, Step, StepResult } from '../../../common/contracts/execution.js';
 import type { Values } from '../../../common/contracts/values.js';
 import { clip } from '../../../common/text.js';
-import { analyzeSolution } from '../../../lib/analysis/syntax.js';
+import { analyzeSolution } from '../../../lib/analysis/index.js';
 import type { Dependencies } from '../../dependencies.js';
 import { logOf, runSteps, type Setup } from '../../run-steps.js';
 import type { Assignment } from '../assignment.js';

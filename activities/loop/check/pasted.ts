@@ -2,9 +2,9 @@
 import type { Step, StepResult } from '../../../common/contracts/execution.js';
 import { isContent } from '../../../common/contracts/scalars.js';
 import type { Json, Values } from '../../../common/contracts/values.js';
-import { findPasted } from '../../../lib/analysis/syntax.js';
-import { compareOutputs } from '../../../lib/compare/compare-outputs.js';
-import type { Store } from '../../../lib/store/store.js';
+import { findPasted } from '../../../lib/analysis/index.js';
+import { compareOutputs } from '../../../lib/compare/index.js';
+import type { Store } from '../../../lib/store/index.js';
 import type { Dependencies } from '../../dependencies.js';
 import { sampleValues, type TaskSpec } from '../task-spec.js';
 import { type Findings, failed, succeeded, warned } from './findings.js';

@@ -3,7 +3,7 @@ import type { CheckReport } from '../../../common/contracts/check.js';
 import { sandboxOptionsSchema } from '../../../common/contracts/options.js';
 import { hashOf } from '../../../common/hash.js';
 import { VERSION } from '../../../common/version.js';
-import { getWholeRecord } from '../../../lib/store/refs.js';
+import { getWholeRecord } from '../../../lib/store/index.js';
 import type { Dependencies } from '../../dependencies.js';
 import type { TaskSpec } from '../task-spec.js';
 

@@ -3,9 +3,9 @@ import type { Failure } from '../../../common/contracts/check.js';
 import type { StepResult, TestCase } from '../../../common/contracts/execution.js';
 import type { SandboxOptions } from '../../../common/contracts/options.js';
 import { clip, count } from '../../../common/text.js';
-import { compareOutputs } from '../../../lib/compare/compare-outputs.js';
-import { describeFailure } from '../../../lib/sandbox/describe-failure.js';
-import type { Store } from '../../../lib/store/store.js';
+import { compareOutputs } from '../../../lib/compare/index.js';
+import { describeFailure } from '../../../lib/sandbox/index.js';
+import type { Store } from '../../../lib/store/index.js';
 import type { TaskSpec } from '../task-spec.js';
 import { type Findings, failed, merge, succeeded } from './findings.js';
 

@@ -1,6 +1,6 @@
 import { open } from 'node:fs/promises';
 import { parse } from 'csv-parse/sync';
-import type { Store } from '../../../lib/store/store.js';
+import type { Store } from '../../../lib/store/index.js';
 import type { TaskSpec } from '../task-spec.js';
 
 const HEAD_BYTES = 256 * 1024;

@@ -2,10 +2,9 @@
 import type { Failure } from '../../../common/contracts/check.js';
 import type { Environment } from '../../../common/contracts/execution.js';
 import type { SandboxOptions } from '../../../common/contracts/options.js';
-import { criticize } from '../../../lib/analysis/critic.js';
-import { analyzeSolution, analyzeTests } from '../../../lib/analysis/syntax.js';
-import { localEnvironment } from '../../../lib/sandbox/environment/local-environment.js';
-import { readText } from '../../../lib/store/store.js';
+import { analyzeSolution, analyzeTests, criticize } from '../../../lib/analysis/index.js';
+import { localEnvironment } from '../../../lib/sandbox/index.js';
+import { readText } from '../../../lib/store/index.js';
 import type { Dependencies } from '../../dependencies.js';
 import { cancellation } from '../../runtime.js';
 import { type Findings, failed, merge, succeeded, warned } from './findings.js';

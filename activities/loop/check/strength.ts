@@ -3,7 +3,7 @@ import type { Step, StepResult } from '../../../common/contracts/execution.js';
 import type { Values } from '../../../common/contracts/values.js';
 import type { Settings } from '../../../common/settings.js';
 import { count } from '../../../common/text.js';
-import { mutants } from '../../../lib/analysis/syntax.js';
+import { mutants } from '../../../lib/analysis/index.js';
 import { type Findings, warned } from './findings.js';
 import { pythonFile, pythonModules } from './python-files.js';
 

@@ -1,7 +1,7 @@
 // The file system that a sandbox sees: the system's programs and libraries, one Python, and nothing of any user.
 import { existsSync, lstatSync, readdirSync, readlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import type { Python } from '../../programs/find-python.js';
+import type { Python } from '../../programs/index.js';
 
 const SYSTEM = [
   ...['bin', 'sbin', 'lib', 'lib32', 'lib64', 'libexec', 'share'].map((name) => `/usr/${name}`),

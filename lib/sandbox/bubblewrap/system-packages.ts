@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import type { Settings } from '../../../common/settings.js';
-import { hostVariables, runProgram } from '../../programs/run-program.js';
+import { hostVariables, runProgram } from '../../programs/index.js';
 
 const installed = new Set<string>();
 

@@ -1,6 +1,6 @@
 import { AutoCoderError, TransientError } from '../../../common/errors.js';
 import type { Variables } from '../../../common/settings.js';
-import { hostVariables, type ProgramResult, runProgram } from '../../programs/run-program.js';
+import { hostVariables, type ProgramResult, runProgram } from '../../programs/index.js';
 
 /** The command line of Docker or Podman, with a working engine behind it. */
 export interface Engine {

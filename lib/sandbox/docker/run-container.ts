@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { chmod, mkdir, readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { hashOf } from '../../../common/hash.js';
-import { type ProgramResult, runProgram } from '../../programs/run-program.js';
+import { type ProgramResult, runProgram } from '../../programs/index.js';
 import { userFor } from '../image/user.js';
 import type { RunOutcome, RunSpec, Work } from '../sandbox.js';
 import { secretValues } from '../secret-values.js';

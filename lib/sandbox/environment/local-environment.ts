@@ -7,7 +7,7 @@ import type { SandboxOptions } from '../../../common/contracts/options.js';
 import { hasCode } from '../../../common/errors.js';
 import { hashOf } from '../../../common/hash.js';
 import type { Settings } from '../../../common/settings.js';
-import { findPython, type Python } from '../../programs/find-python.js';
+import { findPython, type Python } from '../../programs/index.js';
 import { withScratch } from '../scratch.js';
 import { lockedPackages, type PackageFailure } from './requirements.js';
 import { runUv } from './uv.js';

@@ -3,9 +3,7 @@ import { lstatSync, readdirSync, readFileSync } from 'node:fs';
 import { rename } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Settings } from '../../../common/settings.js';
-import { findProgram } from '../../programs/find-program.js';
-import { hostVariables, runProgram } from '../../programs/run-program.js';
-import { WHEELS } from '../../programs/wheels.js';
+import { findProgram, hostVariables, runProgram, WHEELS } from '../../programs/index.js';
 import { remove, scratchFolders, withScratch } from '../scratch.js';
 import { MARKER } from './local-environment.js';
 

@@ -2,7 +2,7 @@ import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { SandboxOptions } from '../../../common/contracts/options.js';
 import type { Settings } from '../../../common/settings.js';
-import { findPython } from '../../programs/find-python.js';
+import { findPython } from '../../programs/index.js';
 import { withScratch } from '../scratch.js';
 import type { PackageFailure } from './requirements.js';
 import { STANDARD_MODULES } from './standard-library.js';

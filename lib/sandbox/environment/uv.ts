@@ -3,10 +3,8 @@ import type { SandboxOptions } from '../../../common/contracts/options.js';
 import { AutoCoderError, TransientError } from '../../../common/errors.js';
 import type { Settings } from '../../../common/settings.js';
 import { clip } from '../../../common/text.js';
-import { findProgram } from '../../programs/find-program.js';
-import type { Python } from '../../programs/find-python.js';
-import { indexUrl, withoutCredentials } from '../../programs/package-index.js';
-import { hostVariables, runProgram } from '../../programs/run-program.js';
+import type { Python } from '../../programs/index.js';
+import { findProgram, hostVariables, indexUrl, runProgram, withoutCredentials } from '../../programs/index.js';
 import { type PackageFailure, parseRequirement } from './requirements.js';
 
 const PASSED_ON = /^UV_(HTTP_(TIMEOUT|RETRIES)|NATIVE_TLS|SYSTEM_CERTS|OFFLINE|EXCLUDE_NEWER|CONCURRENT_\w+)$/;

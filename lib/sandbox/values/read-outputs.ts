@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { z } from 'zod';
 import type { Field, Fields, Ref, Value, Values } from '../../../common/contracts/values.js';
-import type { Store } from '../../store/store.js';
+import type { Store } from '../../store/index.js';
 import { guessExtension } from './guess-extension.js';
 import { parseValue } from './parse-value.js';
 import { isRelativePath } from './relative-path.js';

@@ -1,0 +1,13 @@
+// What Python source does, read from its syntax tree and by Pyright. Nothing here runs it.
+
+export { criticize, warmCritic } from './critic.js';
+export {
+  analyzeSolution,
+  analyzeTests,
+  findPasted,
+  judgeFix,
+  mutants,
+  replaceTest,
+  testName,
+  testWithContext,
+} from './syntax.js';

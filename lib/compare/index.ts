@@ -1,0 +1,4 @@
+// Compares outputs: scalars, JSON and tables.
+export { compareOutputs } from './compare-outputs.js';
+export { previewValue } from './preview-value.js';
+export { instantOf, isNumeric, shorten, show } from './scalars.js';

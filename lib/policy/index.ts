@@ -1,0 +1,2 @@
+// What a worker lets its clients ask for.
+export { type Policy, readPolicy } from './policy.js';
