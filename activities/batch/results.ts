@@ -1,5 +1,6 @@
 // A row as people and programs read it: a line of results.jsonl, and a line of results.csv.
 
+import type { Anomaly } from '../../common/contracts/anomaly.js';
 import type { FileStatus } from '../../common/contracts/batch.js';
 import { isContent } from '../../common/contracts/scalars.js';
 import type { DirValue, Fields, FileValue, Json, TypeName } from '../../common/contracts/values.js';
@@ -17,15 +18,20 @@ export interface Result {
   error: string | null;
   version: string | null;
   notes: string[];
+  /** Absent when there are none. */
+  anomalies?: Anomaly[];
 }
 
-export function resultOf({ file, status, outputs, error, version, notes = [] }: Row, fields: Fields): Result {
+export function resultOf(
+  { file, status, outputs, error, version, notes = [], anomalies }: Row,
+  fields: Fields,
+): Result {
   const shown = Object.entries(outputs ?? {}).map(([name, value]) => {
     const field = fields[name];
     return [name, field && isContent(field) ? outputPath(file, name, value as FileValue | DirValue) : value];
   });
   const values = outputs ? Object.fromEntries(shown) : null;
-  return { file, status, outputs: values, error: error ?? null, version: version ?? null, notes };
+  return { file, status, outputs: values, error: error ?? null, version: version ?? null, notes, anomalies };
 }
 
 export function textOf(value: Json | undefined, type: TypeName): string {

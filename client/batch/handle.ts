@@ -117,8 +117,9 @@ export class BatchHandle<R = AnyValues> {
   }
 
   async #decode(storage: BatchStorage, row: Row): Promise<FileResult<R>> {
-    const { file, status, version, notes = [], error = '', outputs = {} } = row;
-    if (status !== 'ok') return { file, status, version, notes, error };
+    const { file, status, version, notes = [], error = '', outputs = {}, anomalies } = row;
+    const told = { file, version, notes, ...(anomalies && { anomalies }) };
+    if (status !== 'ok') return { ...told, status, error };
     const { request, outputSpecs } = this.#encoded;
     const fields = (request.task ?? request.request)?.outputs ?? {};
     const store = await this.#remote.context.store();
@@ -126,9 +127,9 @@ export class BatchHandle<R = AnyValues> {
     for (const [path, blob] of outputFiles(row, fields))
       if (!(await store.has(blob))) await storage.read(path, (content) => store.put(content));
     try {
-      return { file, status, version, notes, outputs: decodeValues(store, fields, outputs, outputSpecs) as R };
+      return { ...told, status, outputs: decodeValues(store, fields, outputs, outputSpecs) as R };
     } catch (refusal) {
-      return { file, status: 'failed', version, notes, error: messageOf(refusal) };
+      return { ...told, status: 'failed', error: messageOf(refusal) };
     }
   }
 }

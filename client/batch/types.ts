@@ -1,3 +1,4 @@
+import type { Anomaly, OnAnomaly } from '../../common/contracts/anomaly.js';
 import type { FileStatus } from '../../common/contracts/batch.js';
 import type { ReadOptions } from '../../common/contracts/tables.js';
 import type { AutoCoderOptions, Duration } from '../options.js';
@@ -16,6 +17,8 @@ interface BatchOptions extends Omit<AutoCoderOptions, 'settings' | 'interactive'
   read?: ReadOptions;
   /** What becomes of a file whose columns no longer fit. @default 'setAside' */
   onDrift?: 'setAside' | 'regenerate';
+  /** What becomes of a file with anomalies: it is `ok` and carries them, or it is `drifted`. @default 'warn' */
+  onAnomaly?: OnAnomaly;
   /** Generations in one run. @default 5 */
   maxGenerations?: number;
   /** Chunks that run at once. @default the worker's cores, or 8 on Kubernetes */
@@ -47,6 +50,8 @@ export type FileResult<R = AnyValues> = {
   version?: string;
   /** How the file was read, and which constraints it breaks. */
   notes: string[];
+  /** How the file or its outputs differ from what is ordinary for the task. Absent when there are none. */
+  anomalies?: Anomaly[];
 } & (
   | { status: 'ok'; outputs: R; error?: undefined }
   | { status: Exclude<FileStatus, 'ok'>; outputs?: undefined; error: string }

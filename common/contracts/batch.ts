@@ -1,5 +1,6 @@
 // The input and the result of the `batch` workflow. Schedules store the input, so it must stay readable.
 import { z } from 'zod';
+import { onAnomalySchema } from './anomaly.js';
 import { optionsSchema } from './options.js';
 import { requestSchema } from './request.js';
 import { readOptionsSchema } from './tables.js';
@@ -28,6 +29,7 @@ export const batchRequestSchema = z
     uploads: refSchema.optional(),
     relay: z.hex().length(32).optional(),
     onDrift: z.enum(['setAside', 'regenerate']).default('setAside'),
+    onAnomaly: onAnomalySchema.optional(),
     maxGenerations: z.int().min(0).max(100).default(5),
     concurrency: z.int().min(1).max(200).optional(),
     chunkSize: z.int().min(1).max(MAX_CHUNK_FILES).optional(),

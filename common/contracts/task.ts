@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { type Anomaly, onAnomalySchema } from './anomaly.js';
 import { environmentSchema } from './execution.js';
 import { sandboxOptionsSchema } from './options.js';
 import { fieldsSchema } from './request.js';
@@ -49,11 +50,12 @@ export const runRequestSchema = z.strictObject({
   task: taskSchema,
   inputs: z.record(z.string(), z.json()).default({}),
   options: sandboxOptionsSchema.prefault({}),
+  onAnomaly: onAnomalySchema.optional(),
 });
 export type RunRequest = z.infer<typeof runRequestSchema>;
 
 /** `notes` say how the inputs were read, and which constraints they break. */
-export type RunOutcome = { notes: string[]; log: string } & (
+export type RunOutcome = { notes: string[]; anomalies?: Anomaly[]; log: string } & (
   | { status: 'ok'; outputs: Values }
   | { status: 'failed'; error: string }
 );

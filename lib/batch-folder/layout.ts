@@ -1,5 +1,6 @@
 // The out folder. This is a stored format: a later release must be able to go on from what this one writes.
 import { basename } from 'node:path';
+import type { Anomaly } from '../../common/contracts/anomaly.js';
 import type { FileStatus } from '../../common/contracts/batch.js';
 import type { DirValue, Fields, FileValue, Ref, Values } from '../../common/contracts/values.js';
 import { AutoCoderError } from '../../common/errors.js';
@@ -44,6 +45,7 @@ export interface Row {
   /** The error without what is particular to the file, to group by. */
   cause?: string;
   notes?: string[];
+  anomalies?: Anomaly[];
   version?: string;
   shape?: Shape;
   /** Its generation was cut short or never began, so a schedule's next run takes it up again. */

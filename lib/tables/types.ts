@@ -1,3 +1,4 @@
+import type { Anomaly } from '../../common/contracts/anomaly.js';
 import type { ColumnType, ContractColumn, ReadOptions, TableContract } from '../../common/contracts/tables.js';
 
 export interface Source {
@@ -87,6 +88,8 @@ export interface Input {
   drift?: string;
   /** Broken constraints, with their rows. */
   violations: string[];
+  /** How the table differs from what is ordinary for the task. Absent when there are none. */
+  anomalies?: Anomaly[];
 }
 
 export function isNumeric(type: ColumnType | undefined): boolean {
