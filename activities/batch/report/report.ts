@@ -1,13 +1,11 @@
 // report.html: one page with no script, that loads nothing.
-import { readFileSync } from 'node:fs';
 import type { BatchSummary, FileStatus } from '../../../common/contracts/batch.js';
 import type { Version } from '../../../lib/batch-folder/index.js';
 import { LAYOUT } from '../../../lib/batch-folder/index.js';
+import { chart, figure, type Html, html, renderPage } from '../../../lib/report/index.js';
 import { EVIDENCE_MARKS, VERDICT_MEANINGS } from '../../../lib/saved-task/index.js';
 import type { BatchSpec } from '../batch-spec.js';
 import { NUMERIC } from '../results.js';
-import { chart } from './chart.js';
-import { figure, Html, html } from './html.js';
 import type { Cause, Tally } from './tally.js';
 
 const STATUSES: FileStatus[] = ['ok', 'failed', 'drifted'];
@@ -96,21 +94,13 @@ export function renderReport(report: Report): string {
   });
   const withStatus = (wanted: FileStatus): Cause[] => tally.causes.filter(({ status }) => status === wanted);
   const charts = [...tally.series].map(([name, series]) => chart(name, series));
-  return html`<!doctype html>
-<html lang="en"><head><meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<title>${options.name}: batch report</title>
-<style>${new Html(readFileSync(new URL('report.css', import.meta.url), 'utf8'))}</style></head><body>
-<h1>${options.name}</h1>
-<p class="prompt">${(task?.request ?? request)?.prompt}</p>
+  const body = html`<p class="prompt">${(task?.request ?? request)?.prompt}</p>
 <p class="quiet">${new Date().toISOString().slice(0, 16).replace('T', ' ')} UTC${fixed}</p>
 ${totals(report)}
 ${causes('Failures, by cause', withStatus('failed'))}
 ${causes('Drift', withStatus('drifted'))}
 ${charts.length > 0 && tally.counts.ok > 0 && html`<h2>Outputs</h2><div class="charts">${charts}</div>`}
 ${table(tally)}
-${code(report)}
-</body></html>
-`.source;
+${code(report)}`;
+  return renderPage(options.name, body);
 }

@@ -2,27 +2,18 @@
 import type { Counts, FileStatus } from '../../../common/contracts/batch.js';
 import type { Fields } from '../../../common/contracts/values.js';
 import { clip } from '../../../common/text.js';
+import { BARS_BY_FILE, type Series } from '../../../lib/report/index.js';
 import { NUMERIC, type Result, textOf } from '../results.js';
 
 const MAX_CAUSES = 50;
 const FILES_A_CAUSE = 20;
 const ROWS_SHOWN = 100;
-/** Up to this many files, a chart has a bar for each. */
-export const BARS_BY_FILE = 25;
 
 export interface Cause {
   status: FileStatus;
   cause: string;
   files: number;
   examples: { file: string; error: string }[];
-}
-
-export interface Series {
-  values: number[];
-  /** The files of the first values. */
-  files: string[];
-  /** Values that no axis can show: NaN and the infinities. */
-  notFinite: number;
 }
 
 export class Tally {

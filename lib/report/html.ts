@@ -1,11 +1,12 @@
 // HTML in which every value is text, unless it was itself made here.
+// Written here because template libraries escape markup only, and let control and direction characters through.
 const ESCAPES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;', "'": '&#39;' };
 
 export class Html {
   constructor(readonly source: string) {}
 }
 
-type Content = Html | string | number | false | null | undefined | Content[];
+export type Content = Html | string | number | false | null | undefined | Content[];
 
 function render(content: Content): string {
   if (content instanceof Html) return content.source;

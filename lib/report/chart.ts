@@ -1,10 +1,20 @@
 // A chart of one numeric output: a bar for each of a few files, or a histogram of many.
+// Written here because the page has no script: Vega, ECharts and Plot each add megabytes to draw three plain charts.
 import { basename } from 'node:path';
 import { figure, type Html, html } from './html.js';
-import { BARS_BY_FILE, type Series } from './tally.js';
 
 const WIDTH = 480;
 const BINS = 24;
+/** Up to this many files, a chart has a bar for each. */
+export const BARS_BY_FILE = 25;
+
+export interface Series {
+  values: number[];
+  /** The files of the first values. */
+  files: string[];
+  /** Values that no axis can show: NaN and the infinities. */
+  notFinite: number;
+}
 
 function shortened(text: string, limit: number): string {
   const letters = [...text];
