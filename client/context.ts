@@ -4,7 +4,7 @@ import { readSettings, type Settings, type Variables } from '../common/settings.
 import type { Store } from '../lib/store/index.js';
 import { openStore } from '../lib/store/index.js';
 import { dataConverter } from '../workers/codecs/data-converter.js';
-import { configuredTarget, type Target, unreachable } from '../workers/temporal-target.js';
+import { clientOptions, configuredTarget, type Target, unreachable } from '../workers/temporal-target.js';
 
 /** A workflow that needs a worker, and the variables that it needs from this process. */
 export interface WorkerRequirement {
@@ -115,8 +115,8 @@ export class ClientContext {
   }
 
   private async connect(target: Target): Promise<Client> {
-    const channelArgs = { 'grpc.max_reconnect_backoff_ms': 1000 };
-    const connection = await Connection.connect({ ...target.connection, channelArgs }).catch((error: unknown) => {
+    const options = await clientOptions(target, this.settings.variables);
+    const connection = await Connection.connect(options).catch((error: unknown) => {
       throw unreachable(target, error);
     });
     return new Client({

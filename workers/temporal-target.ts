@@ -1,3 +1,4 @@
+import type { ConnectionOptions } from '@temporalio/client';
 import { type ClientConnectConfig, loadClientConnectConfig } from '@temporalio/envconfig';
 import { AutoCoderError, messageOf } from '../common/errors.js';
 import type { Variables } from '../common/settings.js';
@@ -36,10 +37,18 @@ export function configuredTarget(variables: Variables): Target | undefined {
   }
 }
 
+/** What a client connects with. grpc-js would follow `http_proxy` even to loopback, so it is told to follow none. */
+export async function clientOptions({ connection }: Target, variables: Variables): Promise<ConnectionOptions> {
+  const isPlainLoopback = connection.address.startsWith('127.0.0.1:') && !connection.tls && !connection.apiKey;
+  const route = isPlainLoopback ? {} : (await import('./temporal-route.js')).clientRoute(connection, variables);
+  const channelArgs = { 'grpc.max_reconnect_backoff_ms': 1000, 'grpc.enable_http_proxy': 0, ...route.channelArgs };
+  return { ...connection, ...route, channelArgs };
+}
+
 export function unreachable(target: Target, cause: unknown): AutoCoderError {
   return new AutoCoderError(
     'setup',
     `Temporal at ${target.connection.address} cannot be reached: ${messageOf(cause)}. Check TEMPORAL_ADDRESS, ` +
-      'TEMPORAL_API_KEY and the TLS settings, or unset them all to use the embedded server.',
+      'TEMPORAL_API_KEY, the TLS settings and any proxy, or unset the TEMPORAL_ variables to use the embedded server.',
   );
 }

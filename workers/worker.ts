@@ -11,6 +11,7 @@ import { readPolicy } from '../lib/policy/index.js';
 import { openStore } from '../lib/store/index.js';
 import { dataConverter } from './codecs/data-converter.js';
 import { watchSearchAttributes } from './search-attributes.js';
+import { workerRoute } from './temporal-route.js';
 import { type Target, unreachable } from './temporal-target.js';
 
 export const WORKFLOW_BUNDLE = fileURLToPath(new URL('../workflow-bundle.js', import.meta.url));
@@ -56,7 +57,8 @@ export async function startWorker(setup: WorkerSetup): Promise<RunningWorker> {
   const { variables } = settings;
   const policy = readPolicy(settings, setup.trusted);
   const store = await openStore(settings);
-  const connection = await NativeConnection.connect(target.connection).catch((error: unknown) => {
+  const route = workerRoute(target.connection, variables);
+  const connection = await NativeConnection.connect({ ...target.connection, ...route }).catch((error: unknown) => {
     throw unreachable(target, error);
   });
   const searchable = watchSearchAttributes(connection, target.namespace, log);
