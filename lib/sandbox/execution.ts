@@ -26,4 +26,6 @@ export interface Execution {
   steps: Step[];
   /** Seconds for all the `onlyIfPassed` steps together. Those that do not fit are skipped. */
   optionalSeconds?: number;
+  /** Runs of solution.py share one process. One that fails there is run again alone. */
+  sharedProcess?: boolean;
 }

@@ -46,6 +46,7 @@ export function runHarness(
       preloadSeconds: PRELOAD_SECONDS,
       passed: spec.passed,
       optionalSeconds: spec.optionalSeconds,
+      sharedProcess: spec.sharedProcess ?? false,
       inputs: typesOf(signature.inputs),
       outputs: typesOf(signature.outputs),
       secrets: options.secrets,
@@ -57,7 +58,8 @@ export function runHarness(
       await linkTree(await store.localPath(blob), join(folders.task, 'folder', path));
     writeFileSync(join(folders.task, 'spec.json'), JSON.stringify(description));
 
-    const seconds = steps.reduce((sum, step) => sum + step.timeout + SPARE_SECONDS.step, 0);
+    const tries = spec.sharedProcess ? 2 : 1;
+    const seconds = steps.reduce((sum, step) => sum + tries * step.timeout + SPARE_SECONDS.step, 0);
     const deadline = Math.ceil(seconds + PRELOAD_SECONDS + SPARE_SECONDS.run);
     const outcome = await sandbox.run(
       { image: spec.image, command: HARNESS_COMMAND, ...folders, deadline, options },

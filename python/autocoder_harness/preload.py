@@ -40,7 +40,8 @@ def before_many_runs(modules: list[str]) -> None:
         path, source = f"{WORK}/solution.py", spec["files"]["solution.py"].encode(errors="replace")
         programs.compiled[path, source] = compile(source, path, "exec", dont_inherit=True)
 
-    quietly([*imports(modules), compile_script, warm_up.arguments, warm_up.pandas, warm_up.use_huge_pages])
+    for_forks = [] if spec["sharedProcess"] else [warm_up.arguments, warm_up.pandas, warm_up.use_huge_pages]
+    quietly([*imports(modules), compile_script, *for_forks])
 
 
 def imports(modules: list[str]) -> list[Callable[[], object]]:

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import Any
 
 from .child import report, reseed
-from .spec import CWD, TASK, WORK, spec
+from .spec import CWD, TASK, WORK, Json, spec
 
 # By path and source.
 compiled: dict[tuple[str, bytes], types.CodeType] = {}
@@ -17,6 +17,10 @@ compiled: dict[tuple[str, bytes], types.CodeType] = {}
 def flags(inputs: dict[str, str]) -> list[str]:
     pairs = ([f"--{name}={text}"] if text.startswith("-") else [f"--{name}", text] for name, text in inputs.items())
     return [word for pair in pairs for word in pair]
+
+
+def arguments(step: Json) -> list[str]:
+    return [*flags(step["inputs"]), *step.get("args", [])]
 
 
 def run_script(script: str, args: list[str]) -> int:
@@ -95,6 +99,10 @@ def catching(run: Callable[[], object], *kinds: type[BaseException]) -> int:
 def start_afresh() -> None:
     """New random seeds, and the task's own modules in place of loaded ones with the same names."""
     reseed()
+    forget_own_modules()
+
+
+def forget_own_modules() -> None:
     own = {name.removesuffix(".py") for name in os.listdir(sys.path[0]) if name.endswith(".py")}
     for name in own - {"__main__", *sys.builtin_module_names}:
         sys.modules.pop(name, None)

@@ -9,7 +9,7 @@ from typing import NoReturn
 from . import child, preload
 from .results import Results
 from .spec import spec
-from .steps import run_step
+from .steps import run_step, runs_solution
 from .watchdog import require_own_namespace
 
 THREAD_VARIABLES = ("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "NUMEXPR_NUM", "NUMBA_NUM", "POLARS_MAX", "RAYON_NUM")
@@ -29,7 +29,7 @@ def serve() -> NoReturn:
 def run_steps(results: Results) -> None:
     passed = spec["passed"]
     spare = spec.get("optionalSeconds", float("inf"))
-    runs = [step for step in spec["steps"] if step["kind"] == "script" and not {"files", "script"} & set(step)]
+    runs = [step for step in spec["steps"] if runs_solution(step)]
     first_runs = runs[: -preload.MANY_RUNS]
     for step in first_runs:
         step["listModules"] = True

@@ -2,16 +2,35 @@
 
 import os
 import time
+from collections.abc import Callable
 from functools import partial
 
 from . import preload, programs
 from .folders import copy_files, empty, write_files
 from .results import Results, kept_files
+from .shared_process import SharedProcess
 from .spec import CWD, STEP_VARIABLE, TASK, WORK, WRITABLE, Json, spec
 from .watchdog import Watchdog
 
+shared_process = SharedProcess()
+
+
+def runs_solution(step: Json) -> bool:
+    return step["kind"] == "script" and not {"files", "script"} & set(step)
+
 
 def run_step(index: int, seconds: float, results: Results) -> Json:
+    step = spec["steps"][index]
+    if spec["sharedProcess"] and runs_solution(step) and not step.get("listModules"):
+        result = try_step(index, seconds, results, shared=True)
+        if result["exitCode"] == 0 and not any("problem" in output for output in result["outputs"].values()):
+            return result
+    # What an earlier run left in the process may have caused the failure, so only a failure alone counts.
+    shared_process.end()
+    return try_step(index, seconds, results, shared=False)
+
+
+def try_step(index: int, seconds: float, results: Results, shared: bool) -> Json:
     step = spec["steps"][index]
     if step["kind"] == "pytest":
         preload.before_tests()
@@ -27,7 +46,11 @@ def run_step(index: int, seconds: float, results: Results) -> Json:
         os.environ[STEP_VARIABLE] = str(index)
 
     watchdog = Watchdog(seconds, results.bytes, step.get("testTimeout"))
-    result = run_tests(step, watchdog) if step["kind"] == "pytest" else run_program(step, watchdog)
+    if step["kind"] == "pytest":
+        result = run_tests(step, watchdog)
+    else:
+        code, events = shared_process.run(index, watchdog) if shared else watchdog.run(program_of(step))
+        result = program_result(step, watchdog, code, events)
     result.update(stdout=watchdog.stdout.finish(), stderr=watchdog.stderr.finish())
     if watchdog.limit:
         result.update(limit=watchdog.limit, exitCode=result["exitCode"] or 1)
@@ -38,17 +61,16 @@ def run_step(index: int, seconds: float, results: Results) -> Json:
     return {**result, "seconds": round(time.monotonic() - started, 4)}
 
 
-def run_program(step: Json, watchdog: Watchdog) -> Json:
+def program_of(step: Json) -> Callable[[], int]:
     if step["kind"] == "script":
-        args = [*programs.flags(step["inputs"]), *step.get("args", [])]
-        body = partial(programs.run_script, step.get("script", "solution.py"), args)
-        if step.get("listModules"):
-            body = partial(programs.listing_modules, body)
-    elif step["kind"] == "import":
-        body = partial(programs.run_import, step["module"])
-    else:
-        body = partial(programs.run_command, step["argv"])
-    code, events = watchdog.run(body)
+        body = partial(programs.run_script, step.get("script", "solution.py"), programs.arguments(step))
+        return partial(programs.listing_modules, body) if step.get("listModules") else body
+    if step["kind"] == "import":
+        return partial(programs.run_import, step["module"])
+    return partial(programs.run_command, step["argv"])
+
+
+def program_result(step: Json, watchdog: Watchdog, code: int, events: list[Json]) -> Json:
     said = {key: value for event in events for key, value in event.items()}
     if said.get("limit") in ("memory", "disk"):
         watchdog.limit = watchdog.limit or said["limit"]

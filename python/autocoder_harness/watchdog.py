@@ -17,6 +17,33 @@ TICK = 0.02
 REPORT_BYTES = 2**25
 # A test that its own alarm did not stop is killed this much later.
 TEST_GRACE = 1.0
+# What a shared process reports when it has finished a run and can take another.
+IDLE = b'{"idle": true}\n'
+
+
+class Fork:
+    """A step's process, and the pipes that carry what it prints and reports."""
+
+    def __init__(self, body: Callable[[], int], shared: bool = False) -> None:
+        pipes = [os.pipe() for _ in range(3)]
+        self.readers = [reader for reader, _ in pipes]
+        self.woken, self.wake = os.pipe2(os.O_NONBLOCK | os.O_CLOEXEC)
+        self.pid = os.fork()
+        if self.pid == 0:
+            child.enter(body, *(writer for _, writer in pipes), close=[self.woken, self.wake, *self.readers])
+        for _, writer in pipes:
+            os.close(writer)
+        signal.set_wakeup_fd(self.wake, warn_on_full_buffer=False)
+        self.shared = shared
+        self.closed = False
+        # Kept here, so that the limits are also checked while a shared process does many short runs.
+        self.next_check = time.monotonic() + TICK
+
+    def close(self) -> None:
+        signal.set_wakeup_fd(-1)
+        for fd in (self.woken, self.wake, *self.readers):
+            os.close(fd)
+        self.closed = True
 
 
 class Watchdog:
@@ -34,51 +61,50 @@ class Watchdog:
 
     def run(self, body: Callable[[], int]) -> tuple[int, list[Json]]:
         """Gives the exit code and the events that the process reported. Nothing of it is left running."""
+        return self.follow(Fork(body))
+
+    def follow(self, fork: Fork) -> tuple[int, list[Json]]:
+        """As `run`, but a shared process that reports itself idle is left open, with an exit code of 0."""
         self.report = bytearray()
         self.test_deadline = float("inf")
         self.test_hung = False
-        pipes = [os.pipe() for _ in range(3)]
-        woken, wake = os.pipe2(os.O_NONBLOCK | os.O_CLOEXEC)
-        pid = os.fork()
-        if pid == 0:
-            child.enter(body, *(writer for _, writer in pipes), close=[woken, wake, *(reader for reader, _ in pipes)])
-        for _, writer in pipes:
-            os.close(writer)
-        self.readers = dict(zip((reader for reader, _ in pipes), (self.stdout, self.stderr, None), strict=True))
-        signal.set_wakeup_fd(wake, warn_on_full_buffer=False)
-        status = self.watch(pid, woken)
-        signal.set_wakeup_fd(-1)
-        end_all_processes()
-        for reader in self.readers:
-            while self.read(reader):
-                pass
-        for fd in (woken, wake, *self.readers):
-            os.close(fd)
-        self.check_afterwards(status)
-        return child.exit_code(status), parse_events(self.report)
+        self.readers = dict(zip(fork.readers, (self.stdout, self.stderr, None), strict=True))
+        status = self.watch(fork)
+        if status is not None:
+            end_all_processes()
+            for reader in self.readers:
+                while self.read(reader):
+                    pass
+            fork.close()
+        self.check_afterwards(status or 0)
+        return child.exit_code(status or 0), parse_events(self.report)
 
-    def watch(self, pid: int, woken: int) -> int:
+    def watch(self, fork: Fork) -> int | None:
         poller = select.poll()
-        for fd in (woken, *self.readers):
+        for fd in (fork.woken, *self.readers):
             poller.register(fd, select.POLLIN)
         poller.register(1, 0)
-        self.next_disk_check = next_check = time.monotonic() + TICK
-        while (status := reap(pid)) is None:
+        self.next_disk_check = time.monotonic() + TICK
+        while (status := reap(fork.pid)) is None:
             now = time.monotonic()
-            if now >= next_check and not self.limit:
+            if now >= fork.next_check and not self.limit:
                 self.limit = self.exceeded(now)
-                next_check = time.monotonic() + TICK
+                fork.next_check = time.monotonic() + TICK
             self.test_hung = now > self.test_deadline
             if self.limit or self.test_hung:
                 if self.limit in ("time", None):
-                    os.kill(pid, child.SHOW_STACK)
+                    os.kill(fork.pid, child.SHOW_STACK)
                     time.sleep(0.05)
                 return signal.SIGKILL
-            for fd, _ in poller.poll(max(0, next_check - time.monotonic()) * 1000):
+            idle = fork.shared and self.report.endswith(IDLE)
+            ready = poller.poll(0 if idle else max(0, fork.next_check - time.monotonic()) * 1000)
+            if idle and not ready:
+                return None
+            for fd, _ in ready:
                 if fd == 1:
                     os._exit(1)  # Whoever started the sandbox is gone.
-                elif fd == woken:
-                    os.read(woken, 4096)
+                elif fd == fork.woken:
+                    os.read(fork.woken, 4096)
                 elif not self.read(fd):
                     poller.unregister(fd)
         return status
