@@ -43,6 +43,7 @@ export function warn(message: string): void {
   console.error(`${errorColors.yellow('note:')} ${plain(message)}`);
 }
 
+/** No table library: this needs neither borders nor wrapping, and every command loads this file. */
 export function columns(rows: string[][]): string {
   const widths = rows[0]?.map((_, index) => Math.max(...rows.map((row) => row[index]?.length ?? 0))) ?? [];
   return rows

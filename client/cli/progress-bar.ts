@@ -1,3 +1,4 @@
+// Not cli-progress: the rate must start afresh with each phase, and that arithmetic is nearly all of this file.
 import type { BatchProgress } from '../../common/contracts/batch.js';
 import { count } from '../../common/text.js';
 import { errorColors as colors, plain } from './output.js';

@@ -1,3 +1,4 @@
+// Not a spinner library: the steps come from a workflow's query, and drawing the one live line takes three lines here.
 import type { Step } from '../../common/contracts/outcome.js';
 import { errorColors as colors, plain } from './output.js';
 
