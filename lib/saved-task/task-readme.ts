@@ -1,6 +1,8 @@
 import type { Evidence, Verdict } from '../../common/contracts/task.js';
 import type { Fields } from '../../common/contracts/values.js';
 import { fence } from '../../common/text.js';
+import { editedFiles } from './edits.js';
+import type { Contents } from './folder.js';
 import type { Manifest } from './manifest.js';
 
 export const VERDICT_MEANINGS: Record<Verdict, string> = {
@@ -21,7 +23,15 @@ function table(title: string, fields: Fields): string[] {
   return rows.length > 0 ? [[`| ${title} | Type | |`, '|---|---|---|', ...rows].join('\n')] : [];
 }
 
-export function taskReadme({ name, request, inputs, outputs, verdict, evidence, needs }: Manifest): string {
+function verdictSection({ verdict, evidence }: Pick<Manifest, 'verdict' | 'evidence'>): string {
+  return [
+    `## Verdict: ${verdict}`,
+    `That means ${VERDICT_MEANINGS[verdict]}.`,
+    evidence.map(({ status, detail }) => `- ${EVIDENCE_MARKS[status]} ${detail.replace(/\s*\n\s*/g, ' ')}`).join('\n'),
+  ].join('\n\n');
+}
+
+export function taskReadme({ name, request, inputs, outputs, needs, ...checked }: Manifest): string {
   const flags = [
     ...Object.entries(inputs).flatMap(([input, field]) =>
       field.default === undefined ? [`--input ${input}=${field.type.toUpperCase()}`] : [],
@@ -37,9 +47,18 @@ export function taskReadme({ name, request, inputs, outputs, verdict, evidence, 
     fence(['autocoder run .', ...flags].join(' '), 'sh'),
     ...table('Input', inputs),
     ...table('Output', outputs),
-    `## Verdict: ${verdict}`,
-    `That means ${VERDICT_MEANINGS[verdict]}.`,
-    evidence.map(({ status, detail }) => `- ${EVIDENCE_MARKS[status]} ${detail.replace(/\s*\n\s*/g, ' ')}`).join('\n'),
+    verdictSection(checked),
   ];
   return `${parts.join('\n\n')}\n`;
+}
+
+const VERDICT_SECTION = /^## Verdict: .*(\s+That means .*)?(\s+- [✓✗!] .*)*/m;
+
+/** In a README that a person has edited, only the verdict and its evidence are replaced. */
+export function updateReadme({ manifest, files }: Contents, next: Manifest): string {
+  const text = files['README.md'];
+  if (text === undefined || (manifest.generated && !editedFiles(manifest, files).includes('README.md')))
+    return taskReadme(next);
+  const section = verdictSection(next);
+  return VERDICT_SECTION.test(text) ? text.replace(VERDICT_SECTION, () => section) : `${text}\n${section}\n`;
 }

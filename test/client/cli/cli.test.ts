@@ -33,7 +33,7 @@ test('generate, list, show and run, with the model from .env', async () => {
   expect(broken.stderr).toContain('was edited after the checks ran');
 
   const manifest = join(cwd, 'tasks/by hand/task.json');
-  writeFileSync(manifest, readFileSync(manifest, 'utf8').replace('"formatVersion": 1', '"formatVersion": 99'));
+  writeFileSync(manifest, readFileSync(manifest, 'utf8').replace('"formatVersion": 2', '"formatVersion": 99'));
   expect(await run()).toMatchObject({ code: 2, stderr: expect.stringContaining('Upgrade temporal-autocoder') });
 });
 
