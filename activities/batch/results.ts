@@ -20,18 +20,40 @@ export interface Result {
   notes: string[];
   /** Absent when there are none. */
   anomalies?: Anomaly[];
+  delivery?: number;
+  duplicateOf?: string;
+  /** When the result was made, when its content first came, and when that was last modified. Release 0.1.0 kept none. */
+  time: string | null;
+  received: string | null;
+  modified: string | null;
+  /** Of the file's content. Null if it could not be read. */
+  sha256: string | null;
+  /** The fixed inputs. A file or a folder is its name and its hash. */
+  inputs: Record<string, Json> | null;
 }
 
-export function resultOf(
-  { file, status, outputs, error, version, notes = [], anomalies }: Row,
-  fields: Fields,
-): Result {
-  const shown = Object.entries(outputs ?? {}).map(([name, value]) => {
+export function resultOf(row: Row, fields: Fields, inputs: Result['inputs'] = null): Result {
+  const outputs: Result['outputs'] = row.outputs ? { ...row.outputs } : null;
+  for (const name in outputs) {
     const field = fields[name];
-    return [name, field && isContent(field) ? outputPath(file, name, value as FileValue | DirValue) : value];
-  });
-  const values = outputs ? Object.fromEntries(shown) : null;
-  return { file, status, outputs: values, error: error ?? null, version: version ?? null, notes, anomalies };
+    if (field && isContent(field)) outputs[name] = outputPath(row, name, outputs[name] as FileValue | DirValue);
+  }
+  return {
+    file: row.file,
+    status: row.status,
+    outputs,
+    error: row.error ?? null,
+    version: row.version ?? null,
+    notes: row.notes ?? [],
+    anomalies: row.anomalies,
+    delivery: row.delivery,
+    duplicateOf: row.duplicateOf,
+    time: row.time ?? null,
+    received: row.received ?? null,
+    modified: row.modified ?? null,
+    sha256: row.content?.sha256 ?? null,
+    inputs,
+  };
 }
 
 export function textOf(value: Json | undefined, type: TypeName): string {

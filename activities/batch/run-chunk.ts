@@ -124,13 +124,13 @@ async function keepOutputs(
   spec: BatchSpec,
   { entry, row }: Item,
 ): Promise<void> {
-  if (entry.redo) await storage.removeFolder(outputFolder(row.file));
+  if (entry.redo) await storage.removeFolder(outputFolder(row));
   try {
     for (const [path, blob] of outputFiles(row, spec.outputs)) await storage.write(path, await store.read(blob));
   } catch (error) {
     if (!isBadInput(error)) throw error;
     fail(row, messageOf(error), 'Its outputs could not be written.');
-    await storage.removeFolder(outputFolder(row.file));
+    await storage.removeFolder(outputFolder(row));
   }
 }
 

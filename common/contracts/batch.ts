@@ -63,6 +63,12 @@ export interface BatchSummary extends Counts {
   total: number;
   /** Files that this run worked on. */
   processed: number;
+  /** The same files, by status. Like the next two, it is absent from the runs of release 0.1.0. */
+  thisRun?: Counts;
+  /** Files among the `ok` ones whose content counts under another name. */
+  duplicates?: number;
+  /** Results that were left out, since another task or other inputs made them. */
+  outdated?: number;
   /** Files whose result was kept from an earlier run. */
   unchanged: number;
   /** Files left for the next run: they were still being written, or the run ended early. */

@@ -1,6 +1,7 @@
 // A batch's `out` folder and its input files. The folder is a stored format.
 export {
   checkOutFolder,
+  isCounted,
   LAYOUT,
   outputFiles,
   outputFolder,

@@ -36,9 +36,18 @@ export interface Shape {
   merit: number;
 }
 
-/** What became of one file. */
+/** What became of one delivery of a file. */
 export interface Row {
   file: string;
+  /** 2 and up, for new content that came under an old name and was kept beside the old. */
+  delivery?: number;
+  /** The file that counts in its place, since it has the same content. */
+  duplicateOf?: string;
+  /** When the run that made the row began, and when the one that first saw this content under this name did. */
+  time?: string;
+  received?: string;
+  /** The source's modification time when its content was first read. */
+  modified?: string;
   status: FileStatus;
   outputs?: Values;
   error?: string;
@@ -58,6 +67,14 @@ export interface Row {
   content?: Ref;
 }
 
+/** What tells one row from all others. */
+export type Delivery = Pick<Row, 'file' | 'delivery'>;
+
+/** Whether a row, or a line of the results, belongs in sums and combined tables. */
+export function isCounted({ status, duplicateOf }: Pick<Row, 'status' | 'duplicateOf'>): boolean {
+  return status === 'ok' && duplicateOf === undefined;
+}
+
 /** Whether a path or address is one that a batch writes under `out`. Both are absolute. */
 export function isResult(out: string, address: string): boolean {
   const root = asS3Folder(out);
@@ -66,24 +83,24 @@ export function isResult(out: string, address: string): boolean {
 }
 
 /** The hash tells apart files of one name in different folders, and names that differ only in case. */
-export function outputFolder(file: string): string {
+export function outputFolder({ file, delivery }: Delivery): string {
   const readable = basename(file).replace(/[^\w.-]+|^[.-]/g, '_');
-  return `${LAYOUT.outputs}/${readable.slice(0, 60)}-${hashOf(file).slice(0, 12)}`;
+  return `${LAYOUT.outputs}/${readable.slice(0, 60)}-${hashOf(file).slice(0, 12)}${delivery ? `-${delivery}` : ''}`;
 }
 
 /** Where a file or folder output lies under `out`. Its own name comes from generated code. */
-export function outputPath(file: string, output: string, value: FileValue | DirValue): string {
+export function outputPath(row: Delivery, output: string, value: FileValue | DirValue): string {
   const extension = 'blob' in value ? (/(\.\w{1,16}){1,2}$/.exec(value.name)?.[0] ?? '') : '';
-  return `${outputFolder(file)}/${output}${extension}`;
+  return `${outputFolder(row)}/${output}${extension}`;
 }
 
 /** Every file among a row's outputs, by its path under `out`. */
-export function outputFiles({ file, outputs = {} }: Pick<Row, 'file' | 'outputs'>, fields: Fields): [string, Ref][] {
-  return Object.entries(outputs).flatMap(([name, output]): [string, Ref][] => {
+export function outputFiles(row: Delivery & Pick<Row, 'outputs'>, fields: Fields): [string, Ref][] {
+  return Object.entries(row.outputs ?? {}).flatMap(([name, output]): [string, Ref][] => {
     const type = fields[name]?.type;
     if (type !== 'file' && type !== 'dir') return [];
     const value = output as FileValue | DirValue;
-    const path = outputPath(file, name, value);
+    const path = outputPath(row, name, value);
     return 'blob' in value
       ? [[path, value.blob]]
       : Object.entries(value.files).map(([inner, blob]) => [`${path}/${inner}`, blob]);

@@ -19,6 +19,8 @@ export interface Manifest {
   /** How many runs have started here. */
   runs: number;
   versions: Version[];
+  /** The names of the combined tables' files. No batch takes them as input. */
+  tables?: string[];
 }
 
 export async function readManifest(storage: BatchStorage, out: string): Promise<Manifest> {
