@@ -6,8 +6,8 @@ import type { TableContract } from '../../common/contracts/tables.js';
 import type { Evidence, TaskDefinition } from '../../common/contracts/task.js';
 import type { Ref } from '../../common/contracts/values.js';
 import { tallyToolCalls } from '../../common/tool-calls.js';
-import { analyzeSolution } from '../../lib/analysis/index.js';
-import { narrowContract, panderaSchema } from '../../lib/tables/index.js';
+import { analyzeSolution, narrowContracts } from '../../lib/analysis/index.js';
+import { panderaSchema } from '../../lib/tables/index.js';
 import type { Dependencies } from '../dependencies.js';
 import { sourcesUsed } from '../loop/grounding.js';
 import { preloadOf } from '../loop/packages.js';
@@ -67,7 +67,7 @@ export async function finish({ settings, store }: Dependencies, ending: FinishIn
           request: { prompt, schema, constraints },
           ...(options.privacy && { privacy: true }),
           ...spec.signature,
-          contracts: mapValues(contracts, (contract) => narrowContract(contract, source)),
+          contracts: await narrowContracts(settings, source, contracts),
           source,
           tests: shown.tests,
           userTests,

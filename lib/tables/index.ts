@@ -1,6 +1,6 @@
 // Reads, profiles and checks users' files, on local paths. DuckDB, the spreadsheet reader and the code page tables load
 // only when a file needs them.
-export { narrowContract, shapeOf } from './contract/contract.js';
+export { shapeOf } from './contract/contract.js';
 export { panderaSchema } from './contract/pandera.js';
 export { csvLine } from './formats/csv.js';
 export { describeSample, profileInput, type Sample } from './profile/describe.js';

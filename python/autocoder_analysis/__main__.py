@@ -10,6 +10,7 @@ from typing import Any
 # Python's isolated mode leaves the package off the path.
 sys.path.insert(0, os.path.dirname(os.path.dirname(__file__)))
 
+from autocoder_analysis.columns import column_use
 from autocoder_analysis.fixes import judge_fix
 from autocoder_analysis.mutate import mutants
 from autocoder_analysis.pasted import find_pasted
@@ -23,6 +24,7 @@ CPU_SECONDS = 5
 OPERATIONS: dict[str, Any] = {
     "solution": analyze_solution,
     "functions": functions_of,
+    "columns": column_use,
     "tests": analyze_tests,
     "context": with_context,
     "replace": replace_test,

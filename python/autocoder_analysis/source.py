@@ -154,6 +154,6 @@ def is_broad(exceptions: set[str]) -> bool:
     return bool(exceptions & {"Exception", "BaseException"})
 
 
-def parameters_of(function: Function) -> list[str]:
+def parameters_of(function: Function | ast.Lambda) -> list[str]:
     given = function.args
     return [parameter.arg for parameter in [*given.posonlyargs, *given.args, *given.kwonlyargs]]

@@ -135,35 +135,3 @@ export function typeDifference(
     return `${was} here it has ${cite(tally.first(Kind.bigInt))}, which the script would round. Generate the task from a sample with such numbers.`;
   return undefined;
 }
-
-/** Signs that a script reaches columns other than by their names. */
-const READS_ANY_COLUMN = new RegExp(
-  [
-    /\.(?:columns|dtypes|iloc|iat|values|T|shape|size|fieldnames)\b/,
-    /\b(?:select_dtypes|describe|corr|cov|melt|stack|transpose|itertuples|duplicated|filter|drop|getattr|eval|numeric_only)\b/,
-    /\b(?:to_(?:csv|dict|json|excel|parquet|numpy|records|html|markdown|string|sql)|write_(?!text\b|bytes\b)\w+|DictWriter|writerows?|copyfile)\b/,
-    /\b(?:dropna|drop_duplicates|isna|isnull|notna|notnull|count|nunique)\(\s*(?:\)|how|axis|keep|inplace|thresh)/,
-    /\b(?:df|data|frame|table)\.(?:sum|mean|median|min|max|std|var|agg|apply|map)\(|\bin (?:df|row|record)\b|\baxis\s*=\s*["']?[1c]/,
-    /\breader\(|\.split\(|\b(?:row|record|r)\.(?:items|keys)\(|\b(?:usecols|index_col)\s*=\s*\[?\d|[Ss][Ee][Ll][Ee][Cc][Tt]\s+\*/,
-    // A name that is computed, or that comes from an input.
-    /(?<!\b(?:list|dict|set|tuple|Optional|List|Sequence|Iterable))(?<=[\w)\]])\[\s*(?:f["']|(?!mask\b)[A-Za-z_][\w.]*\s*[\]+%]|["'][^"']*["']\s*[+%.])/,
-    /\b(?:groupby|sort_values|col)\(\s*\[?(?:by=)?[A-Za-z_][\w.]*\s*[,)\]]/,
-  ]
-    .map((pattern) => pattern.source)
-    .join('|'),
-);
-
-/** Marks the columns that a script plainly does not read. In any doubt, a column stays needed. */
-export function narrowContract(contract: TableContract, script: string): TableContract {
-  const text = script.normalize().toLowerCase();
-  const mentioned = ({ name }: ContractColumn): boolean =>
-    /["'\\\n\t]/.test(name) ||
-    new RegExp(`(?<![a-z0-9_])${name.toLowerCase().replace(/[$()*+.?[\]^{|}]/g, '\\$&')}(?![a-z0-9_])`).test(text);
-  const narrow = !READS_ANY_COLUMN.test(script) && contract.columns.some(mentioned);
-  return {
-    ...contract,
-    columns: contract.columns.map(({ unused: _, ...column }) =>
-      narrow && !mentioned(column) ? { ...column, unused: true } : column,
-    ),
-  };
-}

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { constraintChecks } from '../../../activities/prompts/constraints.js';
 import { tableContractSchema } from '../../../common/contracts/tables.js';
-import { narrowContract, readShape } from '../../../lib/tables/index.js';
+import { readShape } from '../../../lib/tables/index.js';
 import { intake } from './support.js';
 
 const { files, read, refusal, sample } = intake();
@@ -108,7 +108,7 @@ test('1.234 is ambiguous where the sample has whole numbers', async () => {
 
 test("the sample's options last, but do not overrule what a file shows", async () => {
   const options = { delimiter: ';', decimal: ',', dateOrder: 'dmy', nulls: ['-999'] };
-  const lasting = narrowContract((await sample('day;price\n03/04/2024;1,234\n', { read: options })).contract, '');
+  const lasting = (await sample('day;price\n03/04/2024;1,234\n', { read: options })).contract;
   const row = async (text) => (await read(`day,price\n${text}\n`, { contract: lasting })).text.split('\n')[1];
   expect(await row('05/06/2024,"1,234"')).toBe('2024-06-05,1.234');
   expect(await row('05/31/2024,1.234')).toBe('2024-05-31,1.234');
@@ -138,29 +138,10 @@ test('a file with no header is matched by position only on request', async () =>
   expect((await read(rows, { contract, read: { header: false } })).text).toBe(SAMPLE);
 });
 
-describe('narrowing', () => {
-  const needed = (script) =>
-    narrowContract(contract, script).columns.flatMap(({ name, unused }) => (unused ? [] : name));
-
-  test('a column that the script never names may be missing, changed or ambiguous', async () => {
-    const narrow = narrowContract(contract, 'out.write_text(str((df["units"] * df.unit_price).sum()))');
-    const result = await read('units,unit_price,order_id,day\n3,2.5,A-1,03/04/2024\n', { contract: narrow });
-    expect([result.drift, result.text]).toEqual([undefined, 'order_id,units,unit_price,day\nA-1,3,2.5,03/04/2024\n']);
-  });
-
-  test.each([
-    'df.dropna()',
-    'df.to_csv(out)',
-    'df.iloc[:, 2]',
-    'df[args.column]',
-    'df[f"unit_{kind}"]',
-    'df.groupby(key)',
-    'csv.reader(file)',
-    'df.describe()',
-    'len(df.columns)',
-  ])('every column stays needed beside %s', (code) => {
-    expect(needed(`df["units"]\n${code}`)).toHaveLength(5);
-  });
+test('a column that the script never reads may be missing, changed or ambiguous', async () => {
+  const columns = contract.columns.map((column) => ({ ...column, unused: !column.name.startsWith('unit') }));
+  const result = await read('units,unit_price,order_id,day\n3,2.5,A-1,03/04/2024\n', { contract: { columns } });
+  expect([result.drift, result.text]).toEqual([undefined, 'order_id,units,unit_price,day\nA-1,3,2.5,03/04/2024\n']);
 });
 
 describe('constraints', () => {
