@@ -16,7 +16,7 @@ import { quoted, type Reading, some } from './reading.js';
 import type { Column, Grid, Input, Row } from './types.js';
 
 /** `path` is undefined when the source is canonical already. */
-export type TableInput = Pick<Input, 'table' | 'drift' | 'violations'> & { path?: string };
+export type TableInput = Pick<Input, 'table' | 'drift' | 'violations' | 'anomalies'> & { path?: string };
 
 type Planned = Found & Conversion & { result: Tally };
 
@@ -169,18 +169,23 @@ export async function readTable(grid: Grid, reading: Reading): Promise<TableInpu
 
   const own = ownText(grid, layout, scanned, planned);
   const path = own === 'canonical' ? undefined : reading.temporary('.csv');
-  const batches = canonicalRows(new Body(grid, layout, reading, scanned.footerLine), planned, reading);
+  const canonical = (): AsyncGenerator<Row[]> =>
+    canonicalRows(new Body(grid, layout, reading, scanned.footerLine), planned, reading);
+  const { watcher } = reading.settings;
+  const observers = checkers.map((checker) => (batch: Row[]) => checker.add(batch));
+  if (watcher) observers.push(watcher.start(planned.map(({ name }) => name)));
   async function* lines(): AsyncGenerator<string> {
     yield csvLine(planned.map(({ name }) => name));
-    for await (const batch of batches) {
-      for (const checker of checkers) checker.add(batch);
+    for await (const batch of canonical()) {
+      for (const observe of observers) observe(batch);
       let text = '';
       for (const row of batch) text += csvLine(row.cells);
       yield text;
     }
   }
   if (path && own !== 'canonical') await writePieces(path, own ?? lines());
-  if (own && checkers.length > 0) for await (const batch of batches) for (const checker of checkers) checker.add(batch);
+  if (own && observers.length > 0)
+    for await (const batch of canonical()) for (const observe of observers) observe(batch);
 
   const lacking = differences.length > 0;
   const columns = planned.map((plan) => {
@@ -200,5 +205,6 @@ export async function readTable(grid: Grid, reading: Reading): Promise<TableInpu
     };
   const violations = checkers.flatMap((checker) => checker.violation() ?? []);
   if (violations.length > 0 && reading.options.enforceConstraints) throw reading.error(violations.join(' '));
-  return { path, table, violations };
+  const anomalies = (await watcher?.finish(canonical, grid.unit)) ?? [];
+  return { path, table, violations, ...(anomalies.length > 0 && { anomalies }) };
 }

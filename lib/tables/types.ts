@@ -15,7 +15,16 @@ export interface ReadSettings {
   /** A folder for a rewritten file. Many calls may share it. */
   scratch: string;
   contract?: TableContract;
+  watcher?: Watcher;
   signal?: AbortSignal;
+}
+
+/** Is shown every canonical row of a table, and says how the table differs from the ordinary. */
+export interface Watcher {
+  /** Gives what takes the rows of a table with these columns, in order. */
+  start(names: string[]): (rows: Row[]) => void;
+  /** Called only for a table that fits its contract. `rows` reads it again, to find examples. */
+  finish(rows: () => AsyncIterable<Row[]>, unit: Grid['unit']): Promise<Anomaly[]>;
 }
 
 /** How the source was written. */
