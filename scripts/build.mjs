@@ -1,4 +1,5 @@
-// Compiles the source to dist/, copies the Python packages and the style sheets, and bundles the workflows.
+// Compiles the source to dist/, copies the Python packages and the style sheets, and bundles the workflows and
+// the quick commands.
 import { execFileSync } from 'node:child_process';
 import { chmodSync, cpSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
@@ -15,3 +16,5 @@ chmodSync('dist/client/cli/main.js', 0o755);
 const workflowsPath = resolve('dist/workflows/index.js');
 const { code } = await bundleWorkflowCode({ workflowsPath, logger: new DefaultLogger('ERROR') });
 writeFileSync('dist/workflow-bundle.js', code);
+
+await import('./bundle-cli.mjs');

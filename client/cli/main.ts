@@ -1,58 +1,21 @@
 #!/usr/bin/env node
-import { Command, CommanderError } from 'commander';
-import { AutoCoderError, hasCode, messageOf } from '../../common/errors.js';
-import { VERSION } from '../../common/version.js';
-import { loadDotEnv } from './dot-env.js';
-import { printJson, warn } from './output.js';
+const words = process.argv.slice(2);
+const [first] = words;
 
-/** Only the command that was asked for is loaded, so that each starts quickly. */
-const COMMANDS: Record<string, () => Promise<Command>> = {
-  generate: async () => (await import('./generate.js')).generateCommand(),
-  run: async () => (await import('./run.js')).runCommand(),
-  batch: async () => (await import('./batch.js')).batchCommand(),
-  schedule: async () => (await import('./schedule.js')).scheduleCommand(),
-  debug: async () => (await import('./debug.js')).debugCommand(),
-  profile: async () => (await import('./profile.js')).profileCommand(),
-  list: async () => (await import('./list.js')).listCommand(),
-  show: async () => (await import('./show.js')).showCommand(),
-  answer: async () => (await import('./answer.js')).answerCommand(),
-  cancel: async () => (await import('./cancel.js')).cancelCommand(),
-  dev: async () => (await import('./dev.js')).devCommand(),
-  stop: async () => (await import('./stop.js')).stopCommand(),
-  worker: async () => (await import('./worker.js')).workerCommand(),
-  doctor: async () => (await import('./doctor.js')).doctorCommand(),
-  prune: async () => (await import('./prune.js')).pruneCommand(),
-};
-
-/** Every command throws instead of exiting, and every leaf takes --json. */
-function prepare(command: Command): Command {
-  command.exitOverride().showHelpAfterError('Add --help for usage.');
-  for (const child of command.commands) prepare(child);
-  const needsJson = command.commands.length === 0 && !command.options.some(({ long }) => long === '--json');
-  return needsJson ? command.option('--json', 'print one JSON value on stdout') : command;
+if (first === 'run' || first === 'batch') {
+  const { loadBundle } = await import('./load-bundle.js');
+  await loadBundle().start(first);
+} else {
+  const [{ Command }, { COMMANDS }, { execute }] = await Promise.all([
+    import('commander'),
+    import('./commands.js'),
+    import('./program.js'),
+  ]);
+  const asked = words.find((word) => Object.hasOwn(COMMANDS, word));
+  const commands = Object.entries(COMMANDS).map(([name, [summary, load]]) =>
+    name === asked ? load() : new Command(name).summary(summary),
+  );
+  await execute(await Promise.all(commands));
 }
 
-function fail(error: unknown): number {
-  if (error instanceof CommanderError && error.exitCode === 0) return 0;
-  const code =
-    error instanceof AutoCoderError ? error.code : error instanceof CommanderError ? 'bad_input' : 'internal';
-  if (process.argv.includes('--json')) printJson({ success: false, code, error: messageOf(error) });
-  // Commander has printed its own message.
-  if (error instanceof AutoCoderError) console.error(`autocoder: ${error.message}`);
-  else if (!(error instanceof CommanderError)) console.error(error);
-  return code === 'bad_input' ? 2 : code === 'cancelled' && process.exitCode === 130 ? 130 : 1;
-}
-
-const program = new Command('autocoder')
-  .version(VERSION)
-  .description('Describe a data job in words, and get a tested Python task.');
-const asked = Object.entries(COMMANDS).find(([name]) => name === process.argv[2]);
-for (const load of asked ? [asked[1]] : Object.values(COMMANDS)) program.addCommand(await load());
-process.removeAllListeners('warning').on('warning', ({ name, message }) => name === 'AutoCoder' && warn(message));
-process.stdout.on('error', (error) => process.exit(hasCode(error, 'EPIPE') ? 0 : 1));
-try {
-  loadDotEnv();
-  await prepare(program).parseAsync();
-} catch (error) {
-  process.exitCode = fail(error);
-}
+export {};

@@ -1,0 +1,40 @@
+import { Command, CommanderError } from 'commander';
+import { AutoCoderError, hasCode, messageOf } from '../../common/errors.js';
+import { VERSION } from '../../common/version.js';
+import { loadDotEnv } from './dot-env.js';
+import { printJson, warn } from './output.js';
+
+/** Every command throws instead of exiting, and every leaf takes --json. */
+function prepare(command: Command): Command {
+  command.exitOverride().showHelpAfterError('Add --help for usage.');
+  for (const child of command.commands) prepare(child);
+  const needsJson = command.commands.length === 0 && !command.options.some(({ long }) => long === '--json');
+  return needsJson ? command.option('--json', 'print one JSON value on stdout') : command;
+}
+
+function fail(error: unknown): number {
+  if (error instanceof CommanderError && error.exitCode === 0) return 0;
+  const code =
+    error instanceof AutoCoderError ? error.code : error instanceof CommanderError ? 'bad_input' : 'internal';
+  if (process.argv.includes('--json')) printJson({ success: false, code, error: messageOf(error) });
+  // Commander has printed its own message.
+  if (error instanceof AutoCoderError) console.error(`autocoder: ${error.message}`);
+  else if (!(error instanceof CommanderError)) console.error(error);
+  return code === 'bad_input' ? 2 : code === 'cancelled' && process.exitCode === 130 ? 130 : 1;
+}
+
+/** Parses the command line, runs the command, and sets the exit code. */
+export async function execute(commands: Command[]): Promise<void> {
+  const program = new Command('autocoder')
+    .version(VERSION)
+    .description('Describe a data job in words, and get a tested Python task.');
+  for (const command of commands) program.addCommand(command);
+  process.removeAllListeners('warning').on('warning', ({ name, message }) => name === 'AutoCoder' && warn(message));
+  process.stdout.on('error', (error) => process.exit(hasCode(error, 'EPIPE') ? 0 : 1));
+  try {
+    loadDotEnv();
+    await prepare(program).parseAsync();
+  } catch (error) {
+    process.exitCode = fail(error);
+  }
+}
