@@ -2,7 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 
-const BENCHMARKS = { 'main-job': 'main-job/index.mjs', batch: 'batch/index.mjs' };
+const BENCHMARKS = { 'main-job': 'main-job/index.mjs', batch: 'batch/index.mjs', speed: 'speed/index.mjs' };
 const [chosen, ...rest] = process.argv.slice(2);
 if (chosen && !Object.hasOwn(BENCHMARKS, chosen)) {
   console.error(`usage: npm run bench [-- ${Object.keys(BENCHMARKS).join(' | ')}]`);

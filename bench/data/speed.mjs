@@ -1,47 +1,19 @@
 // Time and memory on made-up files. Each part returns whether it met its goal.
 import { execFileSync } from 'node:child_process';
-import { closeSync, openSync, rmSync, writeSync } from 'node:fs';
+import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { describeSample, readInput } from '../../dist/lib/tables/index.js';
-
-const HEADER = ['id', 'date', 'region', 'product', 'units', 'price', 'note', 'paid'];
-let seed = 1;
-
-function below(limit) {
-  seed = (seed * 48271) % 2147483647;
-  return seed % limit;
-}
-
-function line(id, european) {
-  const [month, day, price] = [`0${1 + below(9)}`, 10 + below(18), (below(100_000) / 100).toFixed(2)];
-  return [
-    id,
-    european ? `${day}.${month}.2024` : `2024-${month}-${day}`,
-    ['North', 'South', 'East', 'West'][below(4)],
-    `P${below(5000)}`,
-    below(100),
-    european ? price.replace('.', ',') : price,
-    `"note, ${below(1_000_000)}"`,
-    below(2) === 0,
-  ].join(european ? ';' : ',');
-}
-
-function write(path, { bytes = Infinity, rows = Infinity, european = false, end = european ? '\r\n' : '\n' }) {
-  const file = openSync(path, 'w');
-  let size = writeSync(file, HEADER.join(european ? ';' : ',') + end);
-  for (let id = 0; size < bytes && id < rows; id += 200)
-    size += writeSync(file, Array.from({ length: 200 }, (_, at) => line(id + at, european) + end).join(''));
-  closeSync(file);
-  return path;
-}
+import { writeSales } from '../sales-file.mjs';
 
 export async function small({ scratch }) {
   const source = (path) => ({ path, name: 'sales.csv' });
   const settings = { scratch, maxSampleRows: 0, maxTokens: 1000, privacy: false };
-  const { contract } = await describeSample(source(write(join(scratch, 'sample'), { rows: 200 })), settings);
+  const { contract } = await describeSample(source(writeSales(join(scratch, 'sample'), { rows: 200 })), settings);
   for (const european of [false, true]) {
-    const paths = Array.from({ length: 1000 }, (_, at) => write(join(scratch, `small-${at}`), { rows: 200, european }));
+    const paths = Array.from({ length: 1000 }, (_, at) =>
+      writeSales(join(scratch, `small-${at}`), { rows: 200, european }),
+    );
     const start = performance.now();
     for (const path of paths) if ((await readInput(source(path), { scratch, contract })).drift) return false;
     const each = ((performance.now() - start) / paths.length).toFixed(2);
@@ -61,7 +33,7 @@ function measure(what, path, scratch, runs) {
 
 export function large({ scratch }) {
   const run = (label, shape, runs) => {
-    const path = write(join(scratch, 'large.csv'), shape);
+    const path = writeSales(join(scratch, 'large.csv'), shape);
     const baseline = shape.european ? undefined : measure('summarize', path, scratch, runs);
     const ours = measure('profile', path, scratch, runs);
     rmSync(path);

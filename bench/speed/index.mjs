@@ -1,0 +1,132 @@
+// Whole commands beside what someone would write by hand, with equal outputs. The model is scripted.
+// `npm run bench -- speed [ROW...] [--rounds N] [--keep FOLDER]`. A kept folder's files are used again.
+import { strict as assert } from 'node:assert';
+import { copyFileSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, statSync } from 'node:fs';
+import { availableParallelism, tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { parseArgs } from 'node:util';
+import { AutoCoder } from 'temporal-autocoder';
+import { startScriptedModel } from 'temporal-autocoder/testing';
+import { readSettings } from '../../dist/common/settings.js';
+import { stopEmbedded } from '../../dist/workers/embedded/server.js';
+import { watchWorker } from '../batch/watch.mjs';
+import { writeSales } from '../sales-file.mjs';
+import { openShell } from '../shell.mjs';
+
+const { values: flags, positionals: chosen } = parseArgs({
+  options: { keep: { type: 'string' }, rounds: { type: 'string' } },
+  allowPositionals: true,
+});
+const here = (path) => fileURLToPath(new URL(path, import.meta.url));
+const folder = resolve(flags.keep ?? mkdtempSync(join(tmpdir(), 'autocoder-bench-')));
+const settings = { AUTOCODER_HOME: join(folder, 'home'), AUTOCODER_CACHE: readSettings().cache };
+const AUTOCODER = `"${process.execPath}" "${here('../../dist/client/cli/main.js')}"`;
+const lines = (text) => text.trim().split('\n');
+
+function sales(name, shape) {
+  if (!existsSync(join(folder, name))) writeSales(join(folder, name), shape);
+  return name;
+}
+
+const run = (file, baseline, more = '') => ({
+  ours: `${AUTOCODER} run task --input sales=${file} --json ${more}`,
+  baseline: `${baseline} ${file}`,
+  outputs: (printed) => [JSON.parse(printed).revenue],
+  file,
+});
+
+function batch(isolation) {
+  mkdirSync(join(folder, 'many'), { recursive: true });
+  for (let at = 0; at < 1000; at++) sales(`many/${String(at).padStart(4, '0')}.csv`, { rows: 200 });
+  return {
+    before: 'rm -rf out',
+    ours: `${AUTOCODER} batch task 'many/*.csv' --out out --isolation ${isolation}`,
+    baseline: 'python by_hand.py csv many/*.csv',
+    outputs: () =>
+      lines(readFileSync(join(folder, 'out/results.jsonl'), 'utf8')).map((line) => JSON.parse(line).outputs.revenue),
+  };
+}
+
+async function workbook(shell) {
+  if (!existsSync(join(folder, 'book.xlsx')))
+    await shell(`python make_workbook.py ${sales('book.csv', { rows: 225_000 })} book.xlsx`);
+  return run('book.xlsx', 'python by_hand.py workbook');
+}
+
+const BARE = 'python solution.py --sales';
+/** Each row's label, the ratio that it must reach, its rounds, and its commands. */
+const ROWS = {
+  clean: ['run, a clean CSV', 2.5, 5, () => run(sales('clean.csv', { bytes: 1e8 }), BARE)],
+  european: [
+    'run, a European CSV',
+    4,
+    5,
+    () => run(sales('european.csv', { bytes: 1e8, european: true }), 'python by_hand.py european'),
+  ],
+  workbook: ['run, a workbook', 1, 3, workbook],
+  chunk: ['batch of 1,000 small files, --isolation chunk', 3.5, 3, () => batch('chunk')],
+  file: ['batch of 1,000 small files, a process for each', undefined, 3, () => batch('file')],
+  small: ['run, a small file', 2, 9, () => run(sales('small.csv', { rows: 200 }), BARE)],
+  help: ['--help', 3, 15, () => ({ ours: `${AUTOCODER} --help`, baseline: `"${process.execPath}" -e 0` })],
+  huge: ['run, a clean CSV', undefined, 1, () => run(sales('huge.csv', { bytes: 1e9 }), BARE, '--memory 8Gi')],
+};
+
+/** The baseline reads workbooks too, so its environment is that of a second script, which imports openpyxl. */
+async function generate(source) {
+  const model = await startScriptedModel({ code: { python: source } });
+  const result = await AutoCoder.generate({
+    prompt: 'Revenue by region.',
+    samples: { sales: join(folder, sales('sample.csv', { rows: 400 })) },
+    outputs: { revenue: 'json' },
+    skipTests: true,
+    cache: 'disable',
+    settings: { ...settings, ...model.env },
+  }).finally(() => model.close());
+  assert(result.success, result.error);
+  return result;
+}
+
+async function timed(shell, command) {
+  const start = performance.now();
+  const { stdout } = await shell(command);
+  return { stdout, seconds: (performance.now() - start) / 1000 };
+}
+
+const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
+
+async function measure(shell, [label, goal, usualRounds, prepare]) {
+  const { before = 'true', ours, baseline, outputs, file } = await prepare(shell);
+  const rounds = [];
+  const watch = file && statSync(join(folder, file)).size > 5e6 ? watchWorker(settings) : undefined;
+  for (let round = 0; round < Number(flags.rounds ?? usualRounds); round++) {
+    // A later file is new to the store.
+    if (file) await shell(`rm -f home/store/blobs/$(sha256sum ${file} | cut -c1-64)`);
+    await shell(before);
+    const pair = [await timed(shell, ours), await timed(shell, baseline)];
+    if (outputs) assert.deepEqual(outputs(pair[0].stdout), lines(pair[1].stdout).map(JSON.parse));
+    rounds.push(pair.map(({ seconds }) => seconds));
+  }
+  const [own, bare] = [0, 1].map((side) => median(rounds.map((round) => round[side])));
+  const size = watch ? ` of ${Math.round(statSync(join(folder, file)).size / 1e6)} MB` : '';
+  const memory = watch ? `; the worker held ${await watch.stop()} MB` : '';
+  const ratio = `${(own / bare).toFixed(2)}x${goal ? ` (goal: ${goal}x)` : ''}`;
+  console.log(`${label}${size}: ${own.toFixed(2)} s beside ${bare.toFixed(2)} s; ${ratio}${memory}`);
+  if (own / bare > goal) process.exitCode = 1;
+}
+
+try {
+  mkdirSync(folder, { recursive: true });
+  for (const name of ['solution.py', 'by_hand.py', 'make_workbook.py']) copyFileSync(here(name), join(folder, name));
+  const source = readFileSync(here('solution.py'), 'utf8');
+  await (await generate(source)).save(join(folder, 'task'));
+  const { image } = await generate(`import openpyxl\n${source}`);
+  rmSync(join(folder, 'venv'), { recursive: true, force: true });
+  const shell = await openShell(folder, settings, image, { ...settings, BARE: '1' });
+  await shell(`${AUTOCODER} run task --input sales=sample.csv && ${BARE} sample.csv`);
+  console.log(`Medians on ${availableParallelism()} cores, with the server and the environment warm`);
+  for (const name of chosen.length > 0 ? chosen : Object.keys(ROWS)) await measure(shell, ROWS[name]);
+} finally {
+  await stopEmbedded(readSettings(settings));
+  if (!flags.keep) rmSync(folder, { recursive: true, force: true });
+}
