@@ -1,4 +1,5 @@
 // Compares outputs: scalars, JSON and tables.
 export { compareOutputs } from './compare-outputs.js';
 export { previewValue } from './preview-value.js';
+export { Malformed, readTable } from './read-table.js';
 export { instantOf, isNumeric, shorten, show } from './scalars.js';

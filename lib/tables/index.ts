@@ -2,7 +2,9 @@
 // only when a file needs them.
 export { shapeOf } from './contract/contract.js';
 export { panderaSchema } from './contract/pandera.js';
-export { csvLine } from './formats/csv.js';
+export { type Database, sqlString, withDatabase } from './duckdb.js';
+export { csvLine, Mark, parseCsv, RowTooLong } from './formats/csv.js';
+export { nameKey, placeholderName } from './names.js';
 export { describeSample, profileInput, type Sample } from './profile/describe.js';
 export { readInput, readShape } from './read-input.js';
 export type { Input, Source, Table } from './types.js';
