@@ -1,7 +1,9 @@
 // The link between plain functions and Temporal: heartbeats, cancellation, and which errors are tried again.
+
 import { ApplicationFailure, Context } from '@temporalio/activity';
 import type { SandboxOptions } from '../common/contracts/options.js';
 import { FAILURE_PREFIX } from '../common/contracts/temporal.js';
+import { explainDiskFault } from '../common/disk.js';
 import { AutoCoderError, TransientError } from '../common/errors.js';
 import { hashOf } from '../common/hash.js';
 import type { Variables } from '../common/settings.js';
@@ -31,7 +33,7 @@ export function bind<T extends Record<string, Implementation>>(dependencies: Dep
       return await run(dependencies, input);
     } catch (error) {
       const { aborted, reason } = context.cancellationSignal;
-      throw aborted ? reason : asFailure(error);
+      throw aborted ? reason : asFailure(explainDiskFault(error, dependencies.settings));
     } finally {
       clearInterval(pulse);
     }

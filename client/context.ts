@@ -57,6 +57,7 @@ export class ClientContext {
 
   store(): Promise<Store> {
     this.openedStore ??= openStore(this.settings);
+    this.openedStore.catch(() => (this.openedStore = undefined));
     return this.openedStore;
   }
 

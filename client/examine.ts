@@ -10,9 +10,7 @@ import { ClientContext } from './context.js';
 async function examineStore(context: ClientContext): Promise<Finding[]> {
   const store = await context.store();
   const key = `probes/${randomUUID()}`;
-  await store.setRecord(key, true).catch((error: unknown) => {
-    throw new Error(`${messageOf(error)}. Set AUTOCODER_STORE or AUTOCODER_HOME to a place that you can write to.`);
-  });
+  await store.setRecord(key, true);
   await store.delete(`records/${key}`);
   return [{ part: 'store', status: 'ok', detail: context.settings.store }];
 }

@@ -3,7 +3,7 @@ import { readFile } from 'node:fs/promises';
 import { z } from 'zod';
 import type { Options } from '../common/contracts/options.js';
 import { type Request, requestSchema } from '../common/contracts/request.js';
-import type { Fields } from '../common/contracts/values.js';
+import type { Field, Fields } from '../common/contracts/values.js';
 import { unreadable } from '../common/files.js';
 import { validate } from '../common/validate.js';
 import type { Store } from '../lib/store/index.js';
@@ -39,7 +39,7 @@ export async function encodeRequest(store: Store, given: GenerateRequest, option
   const { samples = {}, inputs = {}, outputs = {}, examples = [], tests, docs = [], ...rest } = given;
   const uploads = Object.entries(samples).map(async ([name, value]) => [
     name,
-    await upload(store, `Sample "${name}"`, name, value),
+    await upload(store, `Sample "${name}"`, name, value, { read: (inputs[name] as Partial<Field> | undefined)?.read }),
   ]);
   const request = validate(
     requestSchema,

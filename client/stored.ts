@@ -1,9 +1,11 @@
 // File and folder outputs. Their content stays in the store until it is read or saved.
+
 import { mkdir, stat } from 'node:fs/promises';
-import { join, resolve, sep } from 'node:path';
+import { dirname, join, resolve, sep } from 'node:path';
 import type { Readable } from 'node:stream';
 import { buffer, text } from 'node:stream/consumers';
 import type { DirValue, FileValue } from '../common/contracts/values.js';
+import { explainWrite } from '../common/disk.js';
 import { AutoCoderError } from '../common/errors.js';
 import { writeAtomically } from '../common/files.js';
 import type { Store } from '../lib/store/index.js';
@@ -40,7 +42,7 @@ export class StoredFile {
   async save(path: string): Promise<string> {
     const isFolder = path.endsWith('/') || (await stat(path).catch(() => undefined))?.isDirectory();
     const target = isFolder ? inside(path, this.name) : resolve(path);
-    await writeAtomically(target, await this.stream());
+    await write(target, await this.stream());
     return target;
   }
 
@@ -68,9 +70,8 @@ export class StoredDir {
 
   /** Writes the files under the folder `path`, and returns its path. */
   async save(path: string): Promise<string> {
-    await mkdir(path, { recursive: true });
-    for (const [name, file] of Object.entries(this.files))
-      await writeAtomically(inside(path, name), await file.stream());
+    await mkdir(path, { recursive: true }).catch((error: unknown) => Promise.reject(explainWrite(error, path)));
+    for (const [name, file] of Object.entries(this.files)) await write(inside(path, name), await file.stream());
     return resolve(path);
   }
 
@@ -81,6 +82,10 @@ export class StoredDir {
       files: Object.fromEntries(Object.entries(this.files).map(([path, file]) => [path, file.toValue().blob])),
     };
   }
+}
+
+function write(path: string, content: Readable): Promise<void> {
+  return writeAtomically(path, content).catch((error: unknown) => Promise.reject(explainWrite(error, dirname(path))));
 }
 
 /** Names come from generated code, so none may lead out of the folder. */

@@ -67,7 +67,10 @@ export class Task<A = AnyValues, R = AnyValues> {
     const { context, definition, options, samples, outputSpecs } = this.#parts;
     const { signal, onLog, onWarning = (message) => process.emitWarning(message, 'AutoCoder') } = controls;
     const store = await context.store();
-    const inputs = { ...samples, ...(await encodeValues(store, 'Input', definition.inputs, given ?? {})) };
+    const inputs = {
+      ...samples,
+      ...(await encodeValues(store, 'Input', definition.inputs, given ?? {}, definition.contracts)),
+    };
     // What only people read stays out of the run's history.
     const task = { ...definition, tests: '', userTests: undefined, evidence: [] };
     const remote = await WorkflowRun.start<RunOutcome>(context, {

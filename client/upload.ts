@@ -1,4 +1,5 @@
 // Puts the caller's files, folders and rows into the store.
+
 import type { Stats } from 'node:fs';
 import { readdir, stat } from 'node:fs/promises';
 import { basename, join, resolve } from 'node:path';
@@ -7,12 +8,20 @@ import { readOptionsSchema } from '../common/contracts/tables.js';
 import type { DirValue, FileValue } from '../common/contracts/values.js';
 import { AutoCoderError } from '../common/errors.js';
 import { unreadable } from '../common/files.js';
+import { checkTableSize } from '../common/table-size.js';
 import { validate } from '../common/validate.js';
 import type { Store } from '../lib/store/index.js';
 import { isS3Address } from '../lib/store/index.js';
 import { StoredDir, StoredFile } from './stored.js';
 
 const MAX_FOLDER_FILES = 20_000;
+
+/** What the task expects of a value, when that is known. */
+interface Expected {
+  type?: 'file' | 'dir';
+  read?: FileValue['read'];
+  isTable?: boolean;
+}
 
 /** An address is left for the worker to fetch. */
 export type Content = FileValue | DirValue | string | { address: string; read: FileValue['read'] };
@@ -51,7 +60,12 @@ async function putFolder(store: Store, what: string, folder: string): Promise<Di
   return { name: basename(resolve(folder)), files };
 }
 
-async function putPath(store: Store, what: string, path: string, type?: 'file' | 'dir'): Promise<FileValue | DirValue> {
+async function putPath(
+  store: Store,
+  what: string,
+  path: string,
+  { type, read, isTable }: Expected,
+): Promise<FileValue | DirValue> {
   try {
     const found: Stats = await stat(path);
     if (type && found.isDirectory() !== (type === 'dir')) {
@@ -60,6 +74,7 @@ async function putPath(store: Store, what: string, path: string, type?: 'file' |
         `${what} must be a ${type === 'dir' ? 'folder' : 'file'}, and ${path} is not.`,
       );
     }
+    checkTableSize(path, found.size, read, isTable);
     return found.isDirectory()
       ? await putFolder(store, what, path)
       : { name: basename(path), blob: await store.putFile(path) };
@@ -69,23 +84,24 @@ async function putPath(store: Store, what: string, path: string, type?: 'file' |
   }
 }
 
-/** `what` names the value in errors, and `type` is what it must be, when that is known. */
+/** `what` names the value in errors. */
 export async function upload(
   store: Store,
   what: string,
   name: string,
   value: unknown,
-  type?: 'file' | 'dir',
+  expected: Expected = {},
 ): Promise<Content> {
   if (value instanceof StoredFile || value instanceof StoredDir) return value.toValue();
-  if (Array.isArray(value) && type !== 'dir') return putRows(store, what, name, value);
-  if (typeof value === 'string' && value) return isS3Address(value) ? value : putPath(store, what, value, type);
+  if (Array.isArray(value) && expected.type !== 'dir') return putRows(store, what, name, value);
+  if (typeof value === 'string' && value) return isS3Address(value) ? value : putPath(store, what, value, expected);
   if (value && typeof value === 'object' && 'path' in value && typeof value.path === 'string') {
     const { path, ...options } = value;
     const read = validate(readOptionsSchema, options, `options for reading ${path}`);
+    const asFile = { ...expected, type: 'file', read: { ...expected.read, ...read } } as const;
     return isS3Address(path)
       ? { address: path, read }
-      : { ...((await putPath(store, what, path, 'file')) as FileValue), read };
+      : { ...((await putPath(store, what, path, asFile)) as FileValue), read };
   }
   throw new AutoCoderError('bad_input', `${what} must be a path, { path, …options } or an array of row objects.`);
 }

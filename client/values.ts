@@ -1,6 +1,8 @@
 // Between JavaScript values and their wire form.
+
 import { z } from 'zod';
 import { checkScalar, isContent } from '../common/contracts/scalars.js';
+import type { TableContract } from '../common/contracts/tables.js';
 import type { DirValue, Field, Fields, FileValue, Json, Value, Values } from '../common/contracts/values.js';
 import { AutoCoderError, messageOf } from '../common/errors.js';
 import type { Store } from '../lib/store/index.js';
@@ -46,7 +48,13 @@ export function describeFields(side: string, specs: FieldSpecs): Record<string, 
 }
 
 /** Checks values against their fields, and uploads the files among them. `noun` is `Input`, say. */
-export async function encodeValues(store: Store, noun: string, fields: Fields, values: AnyValues): Promise<Values> {
+export async function encodeValues(
+  store: Store,
+  noun: string,
+  fields: Fields,
+  values: AnyValues,
+  contracts: Record<string, TableContract> = {},
+): Promise<Values> {
   const given = Object.entries(values).filter(([, value]) => value !== undefined);
   const encoded = given.map(async ([name, value]) => {
     const what = `${noun} "${name}"`;
@@ -59,7 +67,7 @@ export async function encodeValues(store: Store, noun: string, fields: Fields, v
     return [
       name,
       isContent(field)
-        ? await upload(store, what, name, value, field.type)
+        ? await upload(store, what, name, value, { type: field.type, read: field.read, isTable: name in contracts })
         : checkScalar(what, field, toWire(value, field)),
     ];
   });

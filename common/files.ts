@@ -23,7 +23,9 @@ export async function writeAtomically(
     await writeFile(partial, content, { mode });
     await rename(partial, path);
   } catch (error) {
-    await rm(partial, { force: true });
+    await rm(partial, { force: true }).catch(() => {});
+    // A failed write names no file.
+    if (hasCode(error, 'ENOSPC', 'EDQUOT')) (error as NodeJS.ErrnoException).path ??= path;
     throw error;
   }
 }

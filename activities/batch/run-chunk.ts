@@ -13,7 +13,7 @@ import type { Dependencies } from '../dependencies.js';
 import { timeSandbox } from '../metrics.js';
 import { cancellation, openSandbox } from '../runtime.js';
 import { type BatchSpec, type Listed, openBatch, type Page, type Runnable, readPages } from './batch-spec.js';
-import { causeOf, intake } from './intake.js';
+import { causeOf, intake, readOptionsOf } from './intake.js';
 import { snapshot } from './snapshot.js';
 
 const TRANSFERS_AT_ONCE = 8;
@@ -61,7 +61,7 @@ async function prepare(
   const { cwd, each, schedule } = spec.request;
   const row: Row = { file: entry.file, status: 'ok', run: spec.run, job: spec.key, stamp: entry.stamp };
   try {
-    const copy = await snapshot(dependencies, cwd, entry, join(scratch, String(index)));
+    const copy = await snapshot(dependencies, cwd, entry, join(scratch, String(index)), readOptionsOf(spec));
     if (copy.moving && schedule) return undefined;
     row.content = copy.content;
     const taken = await intake(spec, entry.file, copy.path, scratch).catch((error: unknown) => {

@@ -1,10 +1,14 @@
 // A private copy of a listed file, so that the content which was checked is the content which the script gets.
+
 import { createHash } from 'node:crypto';
 import { createReadStream, createWriteStream, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { basename } from 'node:path';
 import type { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
+import type { ReadOptions } from '../../common/contracts/tables.js';
 import type { Ref } from '../../common/contracts/values.js';
 import { AutoCoderError, hasCode } from '../../common/errors.js';
+import { checkTableSize } from '../../common/table-size.js';
 import { absolute, type Entry, localEntry } from '../../lib/batch-folder/index.js';
 import { isS3Address, openS3 } from '../../lib/store/index.js';
 import type { Dependencies } from '../dependencies.js';
@@ -46,8 +50,15 @@ async function copyLocal(source: string, target: string): Promise<Ref> {
 }
 
 /** A fault of this file alone is a `bad_input` error. */
-export async function snapshot(dependencies: Dependencies, cwd: string, entry: Entry, path: string): Promise<Snapshot> {
+export async function snapshot(
+  dependencies: Dependencies,
+  cwd: string,
+  entry: Entry,
+  path: string,
+  read?: ReadOptions,
+): Promise<Snapshot> {
   if (entry.problem) throw new AutoCoderError('bad_input', entry.problem);
+  checkTableSize(basename(entry.file), entry.size, read);
   if (entry.blob) return { path: await dependencies.store.localPath(entry.blob), content: entry.blob };
   const source = await guardOf(dependencies, 'read')(absolute(cwd, entry.file));
   if (isS3Address(source)) {

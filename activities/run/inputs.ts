@@ -1,4 +1,5 @@
 // From the values that a caller gave to the values that a script gets.
+import { stat } from 'node:fs/promises';
 import { checkScalar, isContent } from '../../common/contracts/scalars.js';
 import type { TableContract } from '../../common/contracts/tables.js';
 import {
@@ -12,9 +13,11 @@ import {
   type Values,
 } from '../../common/contracts/values.js';
 import { AutoCoderError } from '../../common/errors.js';
+import { checkTableSize } from '../../common/table-size.js';
 import { validate } from '../../common/validate.js';
 import { fetchAddress } from '../../lib/addresses/index.js';
 import { withScratch } from '../../lib/sandbox/index.js';
+import { isS3Address } from '../../lib/store/index.js';
 import { readInput } from '../../lib/tables/index.js';
 import type { Dependencies } from '../dependencies.js';
 import { cancellation } from '../runtime.js';
@@ -27,6 +30,11 @@ export async function resolveContent(
   value: unknown,
 ): Promise<FileValue | DirValue> {
   const remote = addressSchema.safeParse(typeof value === 'string' ? { address: value } : value).data;
+  if (remote && field.type === 'file' && !isS3Address(remote.address)) {
+    const path = await dependencies.policy.checkPath(remote.address);
+    const size = (await stat(path).catch(() => undefined))?.size ?? 0;
+    checkTableSize(remote.address, size, { ...field.read, ...remote.read });
+  }
   const content = remote
     ? { ...(await fetchAddress(dependencies, remote.address, field.type)), read: remote.read }
     : value;

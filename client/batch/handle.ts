@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { WorkflowNotFoundError } from '@temporalio/client';
 import type { BatchProgress, BatchSummary, BatchRequest as Wire } from '../../common/contracts/batch.js';
+import { checkWritable } from '../../common/disk.js';
 import { AutoCoderError, messageOf } from '../../common/errors.js';
 import { hashOf } from '../../common/hash.js';
 import {
@@ -13,6 +14,7 @@ import {
   readManifest,
   readRows,
 } from '../../lib/batch-folder/index.js';
+import { isS3Address } from '../../lib/store/index.js';
 import type { ClientContext } from '../context.js';
 import type { AnyValues } from '../types.js';
 import { decodeValues } from '../values.js';
@@ -151,6 +153,7 @@ function describe({ task, request, files, uploads, out }: Wire): string {
 export async function startBatch(host: Host, job: BatchRequest): Promise<BatchHandle> {
   const { context } = host;
   const encoded = await encodeBatch(host, job);
+  if (!isS3Address(encoded.request.out)) checkWritable(encoded.request.out);
   const request = context.isEmbedded ? encoded.request : await relayed(context, encoded.request);
   const id = batchIdOf(request);
   if (request.relay && !(await isOpen(context, id))) await sendOut(context, request);

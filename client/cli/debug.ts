@@ -1,7 +1,9 @@
 import { existsSync, statSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
+import { dirname } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { Command } from 'commander';
+import { checkWritable } from '../../common/disk.js';
 import { AutoCoderError } from '../../common/errors.js';
 import { writeAtomically } from '../../common/files.js';
 import { ClientContext } from '../context.js';
@@ -48,6 +50,7 @@ function checkTargets({ patch, saveTest }: Flags): void {
     );
   if (patch && existsSync(patch) && (statSync(patch).isDirectory() || patch.endsWith('.py')))
     throw new AutoCoderError('bad_input', `--patch ${patch} would overwrite your work. Name a file such as fix.patch.`);
+  for (const file of [patch, saveTest]) if (file) checkWritable(dirname(file));
 }
 
 async function save({ remote }: DebugRun, result: DebugResult, { patch, saveTest }: Flags): Promise<void> {

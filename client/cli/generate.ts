@@ -1,5 +1,6 @@
 import { basename, resolve } from 'node:path';
 import { Command } from 'commander';
+import { checkWritable } from '../../common/disk.js';
 import { checkTaskFolder } from '../../lib/saved-task/index.js';
 import { AutoCoder } from '../auto-coder.js';
 import { type AutoCoderOptions, mergeOptions } from '../options.js';
@@ -50,7 +51,7 @@ async function generate(prompt: string, flags: Flags): Promise<void> {
   };
   const coder = new AutoCoder(mergeOptions<AutoCoderOptions>(modelOptions(flags), sandboxOptions(flags), own));
   const request = await requestOf(prompt, flags);
-  if (out) await checkTaskFolder(out);
+  if (out) await checkTaskFolder(out).then(() => checkWritable(out));
 
   const handle = await coder.start(request);
   const result = await follow(

@@ -1,5 +1,7 @@
 import { Command, CommanderError } from 'commander';
+import { explainDiskFault } from '../../common/disk.js';
 import { AutoCoderError, hasCode, messageOf } from '../../common/errors.js';
+import { readSettings } from '../../common/settings.js';
 import { VERSION } from '../../common/version.js';
 import { loadDotEnv } from './dot-env.js';
 import { printJson, warn } from './output.js';
@@ -19,6 +21,8 @@ function fail(error: unknown): number {
   if (process.argv.includes('--json')) printJson({ success: false, code, error: messageOf(error) });
   // Commander has printed its own message.
   if (error instanceof AutoCoderError) console.error(`autocoder: ${error.message}`);
+  // A failed system call is the machine's fault, and its message names the file. Only a bug gets its stack.
+  else if (error instanceof Error && 'syscall' in error) console.error(`autocoder: ${error.message}`);
   else if (!(error instanceof CommanderError)) console.error(error);
   return code === 'bad_input' ? 2 : code === 'cancelled' && process.exitCode === 130 ? 130 : 1;
 }
@@ -35,6 +39,6 @@ export async function execute(commands: Command[]): Promise<void> {
     loadDotEnv();
     await prepare(program).parseAsync();
   } catch (error) {
-    process.exitCode = fail(error);
+    process.exitCode = fail(explainDiskFault(error, readSettings()));
   }
 }

@@ -1,6 +1,8 @@
 import { mkdir, mkdtemp } from 'node:fs/promises';
 import { join } from 'node:path';
 import { Command } from 'commander';
+import { isContent } from '../../common/contracts/scalars.js';
+import { checkWritable } from '../../common/disk.js';
 import { AutoCoder } from '../auto-coder.js';
 import { StoredDir, StoredFile } from '../stored.js';
 import type { AnyValues } from '../types.js';
@@ -35,6 +37,7 @@ async function run(folder: string, flags: Flags): Promise<void> {
   const task = await new AutoCoder().load(folder, sandboxOptions(flags));
   for (const { check, detail } of task.evidence) if (check === 'edits') warn(detail);
   const inputs = inputValues(task.inputs, flags);
+  if (Object.values(task.outputs).some(isContent)) checkWritable(flags.out ?? '.');
   const onLog = (text: string): void => tell(plain(text).trimEnd());
   const outputs = await saveFiles(
     await interruptible((signal) => task.run(inputs, { signal, onWarning: warn, onLog })),

@@ -110,6 +110,7 @@ export function outputFiles(row: Delivery & Pick<Row, 'outputs'>, fields: Fields
 /** A batch may replace the results of an earlier batch, and nothing else. */
 export async function checkOutFolder(storage: BatchStorage, out: string): Promise<void> {
   const has = async (path: string): Promise<boolean> => (await storage.read(path, async () => true)) ?? false;
+  storage.checkWritable?.();
   if (await has(LAYOUT.manifest)) return;
   const clashes: string[] = [];
   for (const name of RESULT_FILES) if (await has(name)) clashes.push(name);

@@ -1,10 +1,12 @@
 // Where a batch keeps its results: a folder, an S3 prefix, or records in the store that a client copies to its disk.
+
 import { open, readdir, rm } from 'node:fs/promises';
 import { join, posix, relative, resolve } from 'node:path';
 import type { Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import type { BatchRequest } from '../../common/contracts/batch.js';
 import type { Ref } from '../../common/contracts/values.js';
+import { checkWritable } from '../../common/disk.js';
 import { AutoCoderError, hasCode, messageOf } from '../../common/errors.js';
 import { writeAtomically } from '../../common/files.js';
 import type { Settings } from '../../common/settings.js';
@@ -20,6 +22,8 @@ export interface BatchStorage {
   list(folder: string): Promise<string[]>;
   remove(path: string): Promise<void>;
   removeFolder(folder: string): Promise<void>;
+  /** Throws if no write could succeed, where that can be told beforehand. */
+  checkWritable?(): void;
 }
 
 /** Refuses a path or an address that may not be used, or gives the one to use. */
@@ -67,8 +71,9 @@ export function folderStorage(root: string, guard = UNGUARDED): BatchStorage {
         .filter((entry) => entry.isFile())
         .map((entry) => relative(real, join(entry.parentPath, entry.name)));
     },
-    remove: async (path) => rm(await at(path), { force: true }),
-    removeFolder: async (folder) => rm(await at(folder), { force: true, recursive: true }),
+    remove: async (path) => rm(await at(path), { force: true }).catch(explain),
+    removeFolder: async (folder) => rm(await at(folder), { force: true, recursive: true }).catch(explain),
+    checkWritable: () => checkWritable(root),
   };
 }
 

@@ -1,7 +1,9 @@
 import { existsSync } from 'node:fs';
-import { chmod, mkdir, mkdtemp, rename, rm } from 'node:fs/promises';
+import { chmod, mkdtemp, rename, rm } from 'node:fs/promises';
 import { delimiter, dirname, isAbsolute, join } from 'node:path';
+import { checkWritable } from '../../common/disk.js';
 import { AutoCoderError, TransientError } from '../../common/errors.js';
+import { makePrivate, settingFor } from '../../common/home.js';
 import type { Settings } from '../../common/settings.js';
 import { pythonPath } from '../../common/shipped-python.js';
 import { findPython } from './find-python.js';
@@ -24,7 +26,7 @@ export function findProgram(name: ProgramName, settings: Settings): Promise<stri
 async function onPath(name: ProgramName, env: Record<string, string>): Promise<string | undefined> {
   const paths = (env.PATH ?? '').split(delimiter).map((folder) => join(folder, name));
   for (const path of paths.filter((path) => isAbsolute(path) && existsSync(path))) {
-    const { stdout } = await runProgram(path, ['--version'], { env });
+    const { stdout } = await runProgram(path, ['--version'], { env, seconds: 30 });
     const version = /\d+\.\d+\.\d+/.exec(stdout)?.[0];
     if (version && version.localeCompare(WHEELS[name].oldest, 'en', { numeric: true }) >= 0) return path;
   }
@@ -46,11 +48,16 @@ async function install(name: ProgramName, settings: Settings): Promise<string> {
   const index = indexUrl(settings.variables);
   const python = await findPython(settings);
 
-  await mkdir(dirname(folder), { recursive: true });
+  makePrivate(settings, dirname(folder), 'AUTOCODER_CACHE');
+  checkWritable(dirname(folder), { bytes: wheel.room, setting: settingFor(settings, folder, 'AUTOCODER_CACHE') });
   const partial = await mkdtemp(`${folder}.partial-`);
   try {
     const args = ['-I', FETCH, wheel.project, filename, sha256, partial];
-    const fetched = await runProgram(python.executable, args, { env: hostVariables(settings.variables), input: index });
+    const fetched = await runProgram(python.executable, args, {
+      env: hostVariables(settings.variables),
+      input: index,
+      seconds: 3600,
+    });
     if (fetched.exitCode !== 0) {
       const message = withoutCredentials(
         `Could not install ${name} from ${index}: ${fetched.stderr.trim()}. Check the network and any proxy, set ` +

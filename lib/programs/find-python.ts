@@ -51,7 +51,7 @@ export function findPython(settings: Settings, version?: string): Promise<Python
 }
 
 async function describe(command: string, env: Record<string, string>): Promise<Python | undefined> {
-  const { exitCode, stdout } = await runProgram(command, ['-I', '-S', DESCRIBE], { env });
+  const { exitCode, stdout } = await runProgram(command, ['-I', '-S', DESCRIBE], { env, seconds: 30 });
   if (exitCode !== 0 || !stdout.startsWith('{')) return undefined;
   const python = JSON.parse(stdout) as Python;
   return Number(python.version.split('.')[1]) >= OLDEST_MINOR ? python : undefined;

@@ -17,19 +17,29 @@ export interface ProgramResult {
   stderr: string;
 }
 
-/** Runs a trusted program with only the given variables. It throws only when `signal` aborts. */
+/**
+ * Runs a trusted program with only the given variables. It throws only when `signal` aborts. The program is killed
+ * after `seconds`: by default ten minutes, or six hours for work that can be cancelled.
+ */
 export function runProgram(
   program: string,
   args: string[],
-  options: { env: Record<string, string>; cwd?: string; input?: string; signal?: AbortSignal },
+  options: { env: Record<string, string>; cwd?: string; input?: string; signal?: AbortSignal; seconds?: number },
 ): Promise<ProgramResult> {
-  const { input, ...rest } = options;
+  const { input, seconds = options.signal ? 21_600 : 600, ...rest } = options;
   return new Promise((resolve, reject) => {
     const child = execFile(program, args, { ...rest, maxBuffer: 2 ** 26 }, (error, stdout, stderr) => {
+      clearTimeout(deadline);
       if (options.signal?.aborted) return reject(options.signal.reason);
       const exitCode = !error ? 0 : typeof error.code === 'number' ? error.code : -1;
       resolve({ exitCode, stdout, stderr: stderr || (exitCode === -1 ? (error?.message ?? '') : '') });
     });
+    const deadline = setTimeout(() => {
+      resolve({ exitCode: -1, stdout: '', stderr: `${program} did not finish in ${seconds} s` });
+      child.kill('SIGKILL');
+      // Its own children may still hold the pipes.
+      for (const pipe of [child.stdout, child.stderr]) pipe?.destroy();
+    }, 1000 * seconds);
     child.stdin?.on('error', () => {}).end(input);
   });
 }

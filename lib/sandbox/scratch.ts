@@ -1,9 +1,10 @@
 import { readlinkSync } from 'node:fs';
-import { mkdir, mkdtemp, readdir, rm, stat } from 'node:fs/promises';
+import { mkdtemp, readdir, rm, stat } from 'node:fs/promises';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { hasCode } from '../../common/errors.js';
 import { hashOf } from '../../common/hash.js';
+import { makePrivate } from '../../common/home.js';
 import type { Settings } from '../../common/settings.js';
 import { hostVariables, runProgram } from '../programs/index.js';
 
@@ -17,7 +18,7 @@ const sweptAt = new Map<string, number>();
 /** Lends a private folder in the cache, and now and then removes those that killed processes left. */
 export async function withScratch<T>(settings: Settings, use: (folder: string) => Promise<T>): Promise<T> {
   const root = join(settings.cache, 'scratch');
-  await mkdir(root, { recursive: true });
+  makePrivate(settings, root, 'AUTOCODER_CACHE');
   const folder = await mkdtemp(join(root, `${machine}-${process.pid}-`));
   const sweeping = sweep(root);
   try {

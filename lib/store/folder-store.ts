@@ -5,6 +5,7 @@ import { dirname, join, relative } from 'node:path';
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import type { Ref } from '../../common/contracts/values.js';
+import { checkWritable, explainWrite } from '../../common/disk.js';
 import { AutoCoderError, hasCode } from '../../common/errors.js';
 import { writeAtomically } from '../../common/files.js';
 import type { Store, StoreEntry } from './store.js';
@@ -13,17 +14,23 @@ import type { Store, StoreEntry } from './store.js';
 const SMALL_FILE = 4 * 2 ** 20;
 
 export class FolderStore implements Store {
-  constructor(private readonly root: string) {}
+  /** `setting` is the variable that moves the folder, for errors. */
+  constructor(
+    private readonly root: string,
+    private readonly setting = 'AUTOCODER_STORE',
+  ) {}
 
   async put(content: string | Uint8Array | Readable): Promise<Ref> {
     if (content instanceof Readable) return this.putStream(content);
     const ref = { sha256: createHash('sha256').update(content).digest('hex'), size: Buffer.byteLength(content) };
-    if (!(await this.touch(ref))) await writeAtomically(this.blobPath(ref), content);
+    if (!(await this.touch(ref))) await this.write(this.blobPath(ref), content);
     return ref;
   }
 
   async putFile(path: string): Promise<Ref> {
-    if ((await stat(path)).size <= SMALL_FILE) return this.put(await readFile(path));
+    const { size } = await stat(path);
+    if (size <= SMALL_FILE) return this.put(await readFile(path));
+    checkWritable(this.root, { bytes: size, setting: this.setting });
     return this.putStream(createReadStream(path, { highWaterMark: 2 ** 20 }));
   }
 
@@ -50,7 +57,7 @@ export class FolderStore implements Store {
   }
 
   async setRecord(key: string, value: unknown): Promise<void> {
-    await writeAtomically(this.resolve(`records/${key}`), JSON.stringify(value));
+    await this.write(this.resolve(`records/${key}`), JSON.stringify(value));
   }
 
   list(folder: string): AsyncIterable<StoreEntry> {
@@ -96,9 +103,18 @@ export class FolderStore implements Store {
       const ref = { sha256: hash.digest('hex'), size };
       if (!(await this.touch(ref))) await rename(partial, this.blobPath(ref));
       return ref;
+    } catch (error) {
+      const { path = partial } = error as NodeJS.ErrnoException;
+      throw path.startsWith(this.root) ? explainWrite(error, this.root, this.setting) : error;
     } finally {
-      await rm(partial, { force: true });
+      await rm(partial, { force: true }).catch(() => {});
     }
+  }
+
+  private async write(path: string, content: string | Uint8Array): Promise<void> {
+    await writeAtomically(path, content).catch((error: unknown) => {
+      throw explainWrite(error, this.root, this.setting);
+    });
   }
 
   /** Marks a blob as just written, so that pruning spares it. False when it is not there. */

@@ -16,7 +16,7 @@ export class Copies extends FolderStore {
   private sinceSweep = 0;
 
   constructor(root: string, variables: Variables) {
-    super(root);
+    super(root, 'AUTOCODER_CACHE');
     const limit = bytesSchema.safeParse(variables.AUTOCODER_S3_CACHE || '4Gi');
     if (!limit.success) {
       throw new AutoCoderError('setup', `Invalid AUTOCODER_S3_CACHE: ${limit.error.issues[0]?.message}.`);

@@ -1,10 +1,12 @@
+import { MAX_TABLE_BYTES } from '../../common/table-size.js';
+
 const MiB = 2 ** 20;
 const GiB = 2 ** 30;
 
 /** Limits on tables. A file that passes unchanged has none. */
 export const LIMITS = {
   /** Of a file, and of what a gzip or Parquet file unpacks to. */
-  fileBytes: 16 * GiB,
+  fileBytes: MAX_TABLE_BYTES,
   /** How many times its own size a gzip file may unpack to, once past `freelyUnpackedBytes`. */
   unpackRatio: 500,
   freelyUnpackedBytes: 256 * MiB,

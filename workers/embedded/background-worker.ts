@@ -1,7 +1,10 @@
 // The embedded worker, as commands see it. It outlives them, so that a run goes on when its command exits.
+
 import { statSync } from 'node:fs';
 import { request } from 'node:http';
 import { fileURLToPath } from 'node:url';
+import { checkWritable } from '../../common/disk.js';
+import { AutoCoderError } from '../../common/errors.js';
 import { hashOf } from '../../common/hash.js';
 import type { Settings } from '../../common/settings.js';
 import type { RunCredentials } from './credentials.js';
@@ -35,6 +38,8 @@ export function isEmbeddedQueue(taskQueue: string): boolean {
 }
 
 export async function ensureWorker(settings: Settings, server: Ports, taskQueue: string): Promise<WorkerEndpoint> {
+  // A server whose disk is full takes no step, and reports nothing.
+  checkWritable(settings.home, { bytes: 2 ** 18, setting: 'AUTOCODER_HOME' });
   const name = `worker-${taskQueue.slice(PREFIX.length)}`;
   const find = async (): Promise<WorkerEndpoint | undefined> => {
     const endpoint = await lookUp<WorkerEndpoint>(settings, name);
@@ -59,10 +64,14 @@ export async function ensureWorker(settings: Settings, server: Ports, taskQueue:
 export function sendCredentials({ port, token }: WorkerEndpoint, credentials: RunCredentials): Promise<void> {
   return new Promise((resolve, reject) => {
     const headers = { authorization: token };
-    request({ host: '127.0.0.1', port, method: 'POST', headers, agent: false }, (response) =>
+    const signal = AbortSignal.timeout(60_000);
+    request({ host: '127.0.0.1', port, method: 'POST', headers, agent: false, signal }, (response) =>
       response.resume().on('end', resolve),
     )
-      .on('error', reject)
+      .on('error', (error) => {
+        const cure = 'Run `autocoder stop`, and then this command again.';
+        reject(new AutoCoderError('setup', `The embedded worker does not answer: ${error.message}. ${cure}`));
+      })
       .end(JSON.stringify(credentials));
   });
 }

@@ -1,56 +1,35 @@
 // The background processes of one AUTOCODER_HOME: a file in `run/` for each, made by the process once it is ready.
-import { execFileSync, spawn } from 'node:child_process';
-import { readFileSync } from 'node:fs';
-import { mkdir, open, readdir, readFile, rm, stat, writeFile } from 'node:fs/promises';
+import { spawn } from 'node:child_process';
+import { open, readdir, readFile, rm, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
-import { AutoCoderError } from '../../common/errors.js';
+import { checkWritable, explainWrite } from '../../common/disk.js';
+import { AutoCoderError, hasCode } from '../../common/errors.js';
 import { writeAtomically } from '../../common/files.js';
+import { makePrivate } from '../../common/home.js';
 import { numberSetting, type Settings, type Variables } from '../../common/settings.js';
+import { birthOf, isAlive, type Running } from './birth.js';
 
 const LOG_BYTES = 10 * 2 ** 20;
-
-export interface Running {
-  pid: number;
-  /** When it started, which tells it from a later process with the same id. */
-  birth: string;
-}
-
-function birthOf(pid: number): string | undefined {
-  try {
-    if (process.platform !== 'linux')
-      return execFileSync('ps', ['-o', 'lstart=', '-p', String(pid)], { encoding: 'utf8' });
-    const fields = readFileSync(`/proc/${pid}/stat`, 'utf8')
-      .replace(/^.*\) /s, '')
-      .split(' ');
-    return fields[0] === 'Z'
-      ? undefined
-      : `${readFileSync('/proc/sys/kernel/random/boot_id', 'utf8').trim()} ${fields[19]}`;
-  } catch {
-    return undefined;
-  }
-}
-
-function isAlive({ pid, birth }: Running): boolean {
-  return birthOf(pid) === birth;
-}
+const START_SECONDS = 120;
 
 function fileOf(settings: Settings, name: string): string {
   return join(settings.home, 'run', `${name}.json`);
 }
 
 export async function makeHome(settings: Settings): Promise<void> {
-  await mkdir(join(settings.home, 'run'), { recursive: true, mode: 0o700 }).catch((error: Error) => {
-    throw new AutoCoderError(
-      'setup',
-      `${settings.home} cannot be used: ${error.message}. Set AUTOCODER_HOME to a folder that you can write to.`,
-    );
-  });
+  makePrivate(settings, join(settings.home, 'run'));
+}
+
+/** Explains a failed write to the home. */
+function inHome<T>(settings: Settings, write: Promise<T>): Promise<T> {
+  return write.catch((error: unknown) => Promise.reject(explainWrite(error, settings.home, 'AUTOCODER_HOME')));
 }
 
 export async function register(settings: Settings, name: string, details: object, pid = process.pid): Promise<void> {
-  await writeAtomically(fileOf(settings, name), JSON.stringify({ ...details, pid, birth: birthOf(pid) }), 0o600);
+  const entry = JSON.stringify({ ...details, pid, birth: birthOf(pid) });
+  await inHome(settings, writeAtomically(fileOf(settings, name), entry, 0o600));
 }
 
 export async function unregister(settings: Settings, name: string): Promise<void> {
@@ -83,7 +62,7 @@ export async function end(settings: Settings, name: string): Promise<boolean> {
 }
 
 export async function markUsed(settings: Settings): Promise<void> {
-  await writeFile(join(settings.home, 'run', 'last-used'), '');
+  await inHome(settings, writeFile(join(settings.home, 'run', 'last-used'), ''));
 }
 
 export function idleSeconds(settings: Settings): number {
@@ -105,6 +84,12 @@ export async function exclusively<T>(settings: Settings, name: string, task: () 
     stale: 8000,
     retries,
     onCompromised: () => {},
+  }).catch((error: unknown) => {
+    if (!hasCode(error, 'ELOCKED')) throw explainWrite(error, settings.home, 'AUTOCODER_HOME');
+    throw new AutoCoderError(
+      'setup',
+      `Another command has been starting the embedded ${name} for minutes. End that command, or run \`autocoder stop\`.`,
+    );
   });
   try {
     return await task();
@@ -122,9 +107,9 @@ export async function launch<T>(
   variables: Variables,
 ): Promise<T & Running> {
   const logPath = join(settings.home, 'logs', `${name}.log`);
-  await mkdir(join(settings.home, 'logs'), { recursive: true, mode: 0o700 });
+  makePrivate(settings, join(settings.home, 'logs'));
   const size = (await stat(logPath).catch(() => undefined))?.size ?? 0;
-  const log = await open(logPath, size > LOG_BYTES ? 'w' : 'a');
+  const log = await inHome(settings, open(logPath, size > LOG_BYTES ? 'w' : 'a', 0o600));
   const { home, cache, store } = settings;
   const child = spawn(process.execPath, [fileURLToPath(new URL(script, import.meta.url)), ...args], {
     cwd: home,
@@ -140,16 +125,19 @@ export async function launch<T>(
   });
   child.unref();
   await log.close();
-  while (child.exitCode === null && child.signalCode === null) {
+  const isUp = (): boolean => child.exitCode === null && child.signalCode === null;
+  for (const deadline = performance.now() + 1000 * START_SECONDS; isUp() && performance.now() < deadline; ) {
     const running = await lookUp<T>(settings, name);
     if (running) return running;
     // A slow start is no idleness.
     await markUsed(settings);
     await sleep(20);
   }
+  const late = isUp() && child.kill('SIGKILL') ? ` in ${START_SECONDS} s` : '';
+  checkWritable(home, { bytes: 2 ** 20, setting: 'AUTOCODER_HOME' });
   const printed = (await readFile(logPath)).subarray(size > LOG_BYTES ? 0 : size).toString();
   throw new AutoCoderError(
     'setup',
-    `The embedded ${name} did not start. From ${logPath}:\n${printed.trim().slice(-1500)}`,
+    `The embedded ${name} did not start${late}. From ${logPath}:\n${printed.trim().slice(-1500)}`,
   );
 }

@@ -1,5 +1,8 @@
 // The embedded Temporal server, as commands see it.
 
+import { join } from 'node:path';
+import { checkWritable } from '../../common/disk.js';
+import { makePrivate } from '../../common/home.js';
 import type { Settings } from '../../common/settings.js';
 import { findProgram } from '../../lib/programs/index.js';
 import type { Target } from '../temporal-target.js';
@@ -11,6 +14,8 @@ export interface Ports {
 }
 
 export const NAMESPACE = 'default';
+/** With less room than this for its database and log, the server hangs and says nothing. */
+const START_BYTES = 8e6;
 
 export function targetOf({ port }: Pick<Ports, 'port'>): Target {
   return { connection: { address: `127.0.0.1:${port}` }, namespace: NAMESPACE };
@@ -30,6 +35,8 @@ export async function ensureServer(settings: Settings): Promise<Ports> {
   await markUsed(settings);
   const running = await runningServer(settings);
   if (running) return running;
+  checkWritable(settings.home, { bytes: START_BYTES, setting: 'AUTOCODER_HOME' });
+  makePrivate(settings, join(settings.home, 'temporal'));
   const temporal = await findProgram('temporal', settings);
   const { PATH, HOME, TMPDIR, AUTOCODER_IDLE_SECONDS, AUTOCODER_UI_PORT } = settings.variables;
   const variables = { PATH, HOME, TMPDIR, AUTOCODER_IDLE_SECONDS, AUTOCODER_UI_PORT };
