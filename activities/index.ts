@@ -2,6 +2,7 @@ import { AGENT_MODEL, AGENT_WORK } from './agent/index.js';
 import { BATCH_WORK } from './batch/index.js';
 import { DEBUG_MODEL, DEBUG_WORK } from './debug/index.js';
 import type { Dependencies } from './dependencies.js';
+import { assign } from './generate/assign.js';
 import { compareDrafts } from './generate/compare-drafts.js';
 import { constraints } from './generate/constraints.js';
 import { finish } from './generate/finish.js';
@@ -22,6 +23,7 @@ import { type Bound, bind } from './runtime.js';
 
 const WORK = {
   profile,
+  assign,
   packages,
   environment,
   check,

@@ -8,3 +8,8 @@ export function hashOf(value: unknown): string {
       : item;
   return createHash('sha256').update(JSON.stringify(value, sorted)).digest('hex');
 }
+
+/** Of a file's or a folder's content, whatever it is called and however it is read. */
+export function sampleHash(sample: { blob: { sha256: string } } | { files: object }): string {
+  return 'blob' in sample ? sample.blob.sha256 : hashOf(sample.files);
+}

@@ -2,16 +2,18 @@
 import type { CheckReport } from '../../common/contracts/check.js';
 import type { Environment } from '../../common/contracts/execution.js';
 import type { Outcome, Plan } from '../../common/contracts/outcome.js';
+import { isContent } from '../../common/contracts/scalars.js';
 import type { TableContract } from '../../common/contracts/tables.js';
 import type { Evidence, TaskDefinition } from '../../common/contracts/task.js';
-import type { Ref } from '../../common/contracts/values.js';
+import type { Json, Ref, Values } from '../../common/contracts/values.js';
+import { sampleHash } from '../../common/hash.js';
 import { tallyToolCalls } from '../../common/tool-calls.js';
 import { analyzeSolution, narrowContracts } from '../../lib/analysis/index.js';
 import { panderaSchema } from '../../lib/tables/index.js';
 import type { Dependencies } from '../dependencies.js';
 import { sourcesUsed } from '../loop/grounding.js';
 import { preloadOf } from '../loop/packages.js';
-import { contractsOf, loadSpec, sampleValues } from '../loop/task-spec.js';
+import { contractsOf, loadSpec, sampleValues, type TaskSpec } from '../loop/task-spec.js';
 import { countVerdict } from '../metrics.js';
 import { dataContextOf } from '../prompts/brief.js';
 
@@ -23,6 +25,7 @@ type FinishInput = Pick<
 > & {
   job: Ref;
   plan?: Plan;
+  trial?: Values;
   contracts?: Record<string, TableContract>;
   /** The attempt that passed, or else the best one. */
   shown?: {
@@ -46,8 +49,17 @@ function mayQuoteCells({ check, status }: Evidence): boolean {
   return status === 'warning' && (check === 'reading' || check === 'constraints');
 }
 
+/** What a later check needs to try the task in the same way. */
+function trialOf({ signature, samples }: TaskSpec, trial: Values = {}): TaskDefinition['trial'] {
+  const values = Object.entries(signature.inputs).flatMap(([name, field]) =>
+    name in trial && !isContent(field) && field.default === undefined ? [[name, trial[name] as Json]] : [],
+  );
+  const hashes = mapValues(samples, ({ original }) => sampleHash(original));
+  return { values: Object.fromEntries(values), samples: hashes };
+}
+
 export async function finish({ settings, store }: Dependencies, ending: FinishInput): Promise<Outcome> {
-  const { job: ref, plan = NO_PLAN, contracts: constrained, shown, complete, ...told } = ending;
+  const { job: ref, plan = NO_PLAN, trial, contracts: constrained, shown, complete, ...told } = ending;
   const spec = await loadSpec(store, ref);
   const { prompt, schema, constraints, tests: userTests, options } = spec.request;
   const contracts = constrained ?? contractsOf(spec);
@@ -71,6 +83,7 @@ export async function finish({ settings, store }: Dependencies, ending: FinishIn
           source,
           tests: shown.tests,
           userTests,
+          trial: trialOf(spec, trial),
           preload: await preloadOf(settings, source),
           environment: shown.environment,
           verdict: told.verdict,

@@ -12,6 +12,7 @@ import type { Dependencies } from '../dependencies.js';
 import { askModel } from '../loop/ask-model.js';
 import type { Assignment } from '../loop/assignment.js';
 import { loadSpec, type TaskSpec } from '../loop/task-spec.js';
+import { hasInterface } from '../prompts/brief.js';
 import { planPrompt } from '../prompts/steps.js';
 import { defaultsOf } from '../run/inputs.js';
 
@@ -102,9 +103,16 @@ export async function plan(
 ): Promise<Planning> {
   const { store } = dependencies;
   const spec = await loadSpec(store, input.job);
-  const { refines, options } = spec.request;
-  const known: Values = { ...(!options.privacy && spec.examples[0]?.inputs), ...defaultsOf(spec.signature.inputs) };
-  const unsampled = Object.entries(spec.signature.inputs).filter(([name]) => !(name in spec.samples));
+  const { refines, options, saved, code } = spec.request;
+  const known: Values = {
+    ...(!options.privacy && spec.examples[0]?.inputs),
+    ...defaultsOf(spec.signature.inputs),
+    ...saved?.values,
+  };
+  const unsampled = Object.entries(spec.signature.inputs).filter(
+    // A saved task is not tried on a made-up file: what needs its sample is skipped.
+    ([name, field]) => !(name in spec.samples || (saved && isContent(field))),
+  );
   const open = unsampled.filter(([name]) => !(name in known)).map(([name]) => name);
 
   const asking = input.mayAsk
@@ -119,7 +127,8 @@ export async function plan(
   );
   // Code and tests can be written from the request alone, so an unusable plan does not end the run.
   const reply = answer.status === 'ok' ? answer.value : undefined;
-  const made = bounded(reply ?? {});
+  // The planner has not seen the user's script, so tests reach it only as a whole.
+  const made = bounded({ ...reply, ...(code !== undefined && hasInterface(spec) && { functions: [] }) });
   const { assumptions } = made;
   const reason = clip(reply?.reason.trim() ?? '', 1500);
 

@@ -15,7 +15,8 @@ import { contractsOf, type TaskSpec } from '../loop/task-spec.js';
 import { resolveContent } from '../run/inputs.js';
 import { cancellation, currentVariables } from '../runtime.js';
 import { readExample } from './examples.js';
-import { CONTEXT_TOKENS, readSample } from './samples.js';
+import { CONTEXT_TOKENS } from './samples.js';
+import { readSampleFor } from './saved-samples.js';
 
 export interface Profiled {
   job: Ref;
@@ -48,7 +49,7 @@ async function readSpec(dependencies: Dependencies, request: Request): Promise<T
     const declared = request.inputs[name];
     const field = { ...declared, type: declared?.type === 'dir' || isFolder ? ('dir' as const) : ('file' as const) };
     const original: FileValue | DirValue = await resolveContent(dependencies, `sample "${name}"`, field, value);
-    samples[name] = await readSample(dependencies, original, { ...detail, input: name });
+    samples[name] = await readSampleFor(dependencies, request, original, { ...detail, input: name });
     // A sample that the script gets unchanged makes it so for later files, whatever they look like.
     const unchanged = 'blob' in original && !samples[name].contract;
     inputs[name] = unchanged ? { ...field, read: { ...field.read, raw: true } } : field;

@@ -32,7 +32,12 @@ export interface Sample {
   notes: string[];
 }
 
-export type Detail = Pick<Options, 'maxSampleRows' | 'privacy' | 'cache'> & { maxTokens: number; input: string };
+export type Detail = Pick<Options, 'maxSampleRows' | 'privacy' | 'cache'> & {
+  maxTokens: number;
+  input: string;
+  /** A saved task's, which the sample must meet. */
+  contract?: TableContract;
+};
 
 async function readFileSample(dependencies: Dependencies, original: FileValue, detail: Detail): Promise<Sample> {
   const { store } = dependencies;
@@ -42,6 +47,7 @@ async function readFileSample(dependencies: Dependencies, original: FileValue, d
       { path, name: original.name, read: original.read, input: detail.input },
       { ...detail, scratch, signal: cancellation() },
     );
+    if (seen.drift) throw new AutoCoderError('bad_input', `Sample "${detail.input}": ${seen.drift}`);
     const keep = async (file: string): Promise<FileValue> => ({
       name: seen.name,
       blob: file === path ? original.blob : await store.putFile(file),
@@ -100,8 +106,8 @@ export async function readSample(
   detail: Detail,
 ): Promise<Sample> {
   const { store } = dependencies;
-  const { cache, maxSampleRows, privacy, maxTokens, input } = detail;
-  const key = `profiles/${hashOf([VERSION, original, maxSampleRows, privacy, maxTokens, input])}`;
+  const { cache, maxSampleRows, privacy, maxTokens, input, contract } = detail;
+  const key = `profiles/${hashOf([VERSION, original, maxSampleRows, privacy, maxTokens, input, contract])}`;
   const known = cache === 'auto' ? await getWholeRecord<Sample>(store, key) : undefined;
   if (known) return known;
   const sample = await ('blob' in original

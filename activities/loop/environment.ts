@@ -9,9 +9,10 @@ export async function environment(
   dependencies: Dependencies,
   { job, ...wanted }: { job: Ref; packages: string[]; systemPackages: string[] },
 ): ReturnType<typeof prepareEnvironment> {
-  const { options } = (await loadSpec(dependencies.store, job)).request;
+  const { options, saved } = (await loadSpec(dependencies.store, job)).request;
+  const from = saved && { ...saved.environment, edited: saved.edited.includes('requirements.txt') };
   const { at, work } = await openSandbox(dependencies, options);
   // Pyright starts while the packages are installed.
   warmCritic(dependencies.settings, { pythonVersion: await at.sandbox.pythonVersion(options) });
-  return prepareEnvironment(at, { ...wanted, options }, work);
+  return prepareEnvironment(at, { ...wanted, options, from }, work);
 }

@@ -27,7 +27,9 @@ export function sampleValues(spec: TaskSpec, pick: (sample: Sample) => FileValue
 }
 
 export function contractsOf(spec: TaskSpec): Record<string, NonNullable<Sample['contract']>> {
-  return Object.fromEntries(
-    Object.entries(spec.samples).flatMap(([name, { contract }]) => (contract ? [[name, contract]] : [])),
-  );
+  const unsampled = Object.entries(spec.request.saved?.contracts ?? {}).filter(([name]) => !(name in spec.samples));
+  return Object.fromEntries([
+    ...unsampled,
+    ...Object.entries(spec.samples).flatMap(([name, { contract }]) => (contract ? [[name, contract]] : [])),
+  ]);
 }

@@ -54,7 +54,15 @@ function listFields(
 }
 
 export function dataContextOf(spec: TaskSpec): string {
-  return compose(...Object.entries(spec.samples).map(([name, { context }]) => `### Sample of --${name}\n${context}`));
+  const unsampled = Object.entries(spec.request.saved?.contracts ?? {}).filter(([name]) => !(name in spec.samples));
+  return compose(
+    ...Object.entries(spec.samples).map(([name, { context }]) => `### Sample of --${name}\n${context}`),
+    ...unsampled.map(
+      ([name, { columns }]) =>
+        `### Columns of --${name}\nThere is no sample, so each test must write its own file, with every column that the job uses.\n` +
+        bullets(columns.map((it) => `${JSON.stringify(it.name)}: ${it.type}${it.nullable ? ', may be blank' : ''}`)),
+    ),
+  );
 }
 
 function userChecks({ request, examples }: TaskSpec, share: number): string {

@@ -13,8 +13,11 @@ const NO_GUESSES =
   "Never guess a value that you cannot work out by hand, such as a p-value or a fitted score: compute it in the test, with the usual library, from the test's own data.";
 
 export function planPrompt(spec: TaskSpec, open: string[], mayAsk: boolean): string {
-  const { refines } = spec.request;
+  const { refines, saved, code } = spec.request;
   return compose(
+    section('Assumptions so far. List again each that the change leaves standing', bullets(saved?.assumptions ?? [])),
+    code !== undefined &&
+      `The user has a script already, which you do not see.${hasInterface(spec) ? ' Tests will only run it whole, so list no functions.' : ''} Assume as little as you can.`,
     section('Tests of the task before the change', refines && fence(refines.tests, 'python')),
     'Your step: plan. Write no code. Two engineers will work from your plan without seeing each other: one writes the ' +
       'script, the other its tests. They share only your functions and assumptions, so settle there whatever they could read in two ways.',

@@ -62,6 +62,8 @@ export interface PytestStep {
   paths: string[];
   /** The defaults of the `run_solution` and `samples` fixtures. */
   inputs: Inputs;
+  /** Inputs that have no sample here. A test that relies on one is skipped. */
+  lacking?: string[];
   stopAtFirstFailure?: boolean;
   /** Seconds after which one test fails, and the next starts. */
   testTimeout?: number;

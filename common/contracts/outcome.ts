@@ -2,7 +2,7 @@
 import type { Diagnosis } from './check.js';
 import type { Evidence, TaskDefinition, Verdict } from './task.js';
 import type { TokenUsage } from './usage.js';
-import type { Values } from './values.js';
+import type { Fields, Values } from './values.js';
 
 export interface Plan {
   description: string;
@@ -118,7 +118,19 @@ export interface Step {
 /** What an interactive run waits for. */
 export type Pending = { id: number } & (
   | { kind: 'question'; question: string }
-  | { kind: 'approval'; source: string; tests: string; verdict: Verdict; evidence: Evidence[] }
+  | {
+      kind: 'approval';
+      source: string;
+      tests: string;
+      verdict: Verdict;
+      evidence: Evidence[];
+      /** The declared outputs, and their values for the samples. */
+      outputs?: Fields;
+      sampleOutputs?: Values;
+      assumptions?: string[];
+      /** The script that this one changes: the one that was rejected, or the user's own. */
+      earlierSource?: string;
+    }
 );
 
 export interface Progress {

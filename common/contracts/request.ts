@@ -1,6 +1,8 @@
 // The input of the `generate` workflow. It is plain JSON that a person can type into the Web UI.
 import { z } from 'zod';
+import { environmentSchema } from './execution.js';
 import { optionsSchema } from './options.js';
+import { tableContractSchema } from './tables.js';
 import { addressSchema, dirValueSchema, fieldSchema, fileValueSchema, nameSchema } from './values.js';
 
 /** `"float"` is short for `{ "type": "float" }`. */
@@ -20,6 +22,21 @@ const exampleSchema = z.strictObject({
 });
 export type Example = z.infer<typeof exampleSchema>;
 
+/** What a saved task brings to its check, which gives its script as `code`, or to its refinement. */
+const savedSchema = z.strictObject({
+  contracts: z.record(nameSchema, tableContractSchema),
+  environment: environmentSchema,
+  /** For the inputs that are neither files nor folders. */
+  values: z.record(nameSchema, z.json()),
+  assumptions: z.array(z.string()),
+  /** test_solution.py. */
+  tests: z.string(),
+  /** The files that a person has edited. */
+  edited: z.array(z.string()),
+  /** The inputs whose sample is not the file that the tests were written with. */
+  otherSamples: z.array(nameSchema),
+});
+
 export const requestSchema = z
   .strictObject({
     prompt: z.string('say what the job is').trim().min(1, 'say what the job is'),
@@ -31,6 +48,9 @@ export const requestSchema = z
     examples: z.array(exampleSchema).default([]),
     tests: z.string().optional(),
     docs: z.array(z.union([z.string().min(1), fileValueSchema, dirValueSchema])).default([]),
+    /** A script to start from, in place of the model's first draft. */
+    code: z.string().regex(/\S/, 'the script is empty').optional(),
+    saved: savedSchema.optional(),
     /** The task to start from, when `prompt` ends with a change to it. */
     refines: z.strictObject({ source: z.string(), tests: z.string(), change: z.string() }).optional(),
     options: optionsSchema.prefault({}),
@@ -62,5 +82,6 @@ export type Request = z.infer<typeof requestSchema>;
 
 /** The request that changes an existing task. */
 export function refinement(request: Request, refines: NonNullable<Request['refines']>): Request {
-  return { ...request, prompt: `${request.prompt}\n\nThis change overrides the above: ${refines.change}`, refines };
+  const prompt = `${request.prompt}\n\nThis change overrides the above: ${refines.change}`;
+  return { ...request, prompt, code: undefined, refines };
 }

@@ -37,6 +37,8 @@ export const taskSchema = z.object({
   source: z.string(),
   tests: z.string(),
   userTests: z.string().optional(),
+  /** What it was tried with: the inputs that have no default, and the SHA-256 of each sample. */
+  trial: z.object({ values: z.record(nameSchema, z.json()), samples: z.record(nameSchema, z.string()) }).optional(),
   /** Modules that the script always imports. */
   preload: z.array(z.string()),
   environment: environmentSchema,

@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 import tempfile
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -44,6 +45,7 @@ class RunSolution:
         return "run_solution"
 
     def __call__(self, /, **inputs: Any) -> dict[str, Any]:
+        skip_without(name for name in lacking() if name not in inputs)
         texts = dict(self.defaults)
         for name, value in inputs.items():
             if name not in spec["inputs"]:
@@ -61,6 +63,15 @@ class RunSolution:
         if code != 0:
             raise SolutionError(code, self.stdout, self.stderr, json.loads(crash)["crash"]["trace"] if crash else None)
         return {name: read_output(name, kind, folder) for name, kind in spec["outputs"].items()}
+
+
+def lacking() -> list[str]:
+    return spec["steps"][int(os.environ[STEP_VARIABLE])].get("lacking", [])
+
+
+def skip_without(names: Iterable[str]) -> None:
+    for name in names:
+        pytest.skip(f"for want of a sample of {name}")
 
 
 def take_text(path: Path) -> str:
@@ -95,5 +106,6 @@ def run_solution(pytestconfig: pytest.Config) -> RunSolution:
 
 @pytest.fixture(scope="session")
 def samples(pytestconfig: pytest.Config) -> dict[str, Path]:
+    skip_without(name for name in lacking() if spec["inputs"][name] in ("file", "dir"))
     defaults = pytestconfig.stash[DEFAULTS]
     return {name: Path(text) for name, text in defaults.items() if spec["inputs"].get(name) in ("file", "dir")}

@@ -15,15 +15,16 @@ import {
 } from '../loop/state.js';
 import { draft, writeTests } from '../loop/writers.js';
 
-/** The first attempt: one or more drafts, side by side with their blind tests. */
-export async function firstDrafts(loop: Loop): Promise<void> {
+/** The first attempt: one or more drafts, side by side with their blind tests. `given` is the first of them. */
+export async function firstDrafts(loop: Loop, given?: string): Promise<void> {
   const { candidates, skipTests } = loop.options;
   let suite: Suite | undefined;
   const writing = skipTests ? Promise.resolve(undefined) : writeTests(loop).then((written) => (suite = written));
   const finished: Attempt[] = [];
   const drafts = Array.from({ length: candidates }, async (_, index) => {
     const candidate = candidates > 1 ? index + 1 : undefined;
-    finished[index] = await tryCode(loop, await draft(loop, candidate), { action: 'draft', candidate }, writing);
+    const code = given !== undefined && index === 0 ? { source: given, explanation: '' } : await draft(loop, candidate);
+    finished[index] = await tryCode(loop, code, { action: 'draft', candidate }, writing);
   });
   try {
     await Promise.all([writing, ...drafts]);

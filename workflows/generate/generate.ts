@@ -13,6 +13,7 @@ import { repairLoop } from '../loop/repair-loop.js';
 import { currentOf, iterationOf, START } from '../loop/state.js';
 import { firstDrafts, seekAgreement } from './candidates.js';
 import { Inbox } from './inbox.js';
+import { authorship, hasItsTests, settles, stopWithoutModel, withoutPlan } from './own-code.js';
 import { type Planned, type PlanningContext, plan, profile } from './planning.js';
 import { judge } from './verdict.js';
 
@@ -57,10 +58,11 @@ async function produce(context: PlanningContext, request: Request, profiled: Pro
   return work(`finish: ${unapproved ? 'not approved' : judgement.verdict}`).finish({
     job: planned?.assignment.job ?? profiled.job,
     plan: planned?.assignment.plan,
+    trial: planned?.assignment.trial,
     contracts: planned?.contracts,
     ...judgement,
     ...(unapproved && { verdict: 'failed', error: stopped }),
-    evidence: [...judgement.evidence, ...(planned?.evidence ?? [])],
+    evidence: [...judgement.evidence, ...authorship(request, shown?.code.source), ...(planned?.evidence ?? [])],
     shown,
     revisions: state.revisions,
     attempts: iterationOf(state),
@@ -79,18 +81,30 @@ async function develop(
 ): Promise<void> {
   const { journal, ledger, inbox } = context;
   const { options } = request;
-  const planned = await plan(context, request, profiled);
-  const loop: Loop = { assignment: planned.assignment, options, journal, ledger, builds: new Map(), state: START };
-  Object.assign(reached, { planned, loop, agreement: [] });
-
-  await firstDrafts(loop);
-  await repairLoop(loop, options.maxIterations);
-  reached.agreement = await seekAgreement(loop);
+  const begin = (planned: Planned): { planned: Planned; loop: Loop } => {
+    const loop: Loop = { assignment: planned.assignment, options, journal, ledger, builds: new Map(), state: START };
+    return Object.assign(reached, { planned, loop, agreement: [] });
+  };
+  const alone = hasItsTests(request) ? begin(await withoutPlan(request, profiled)) : undefined;
+  const settled = alone && (await settles(alone.loop, request)) ? alone : undefined;
+  const { planned, loop } = settled ?? begin(await plan(context, request, profiled).catch(alone && stopWithoutModel));
+  if (!settled) {
+    await firstDrafts(loop, request.code);
+    await repairLoop(loop, options.maxIterations);
+    reached.agreement = await seekAgreement(loop);
+  }
 
   while (!reached.approved) {
-    const { code, tests } = currentOf(loop.state);
+    const { code, tests, report } = currentOf(loop.state);
     const { verdict, evidence } = judge(loop.state, reached.agreement);
-    const answer = await inbox.ask({ kind: 'approval', source: code.source, tests, verdict, evidence });
+    const answer = await inbox.ask({
+      kind: 'approval',
+      ...{ source: code.source, tests, verdict, evidence },
+      outputs: request.outputs,
+      sampleOutputs: report.outputs,
+      assumptions: planned.assignment.plan.assumptions,
+      earlierSource: request.refines?.source ?? request.code,
+    });
     if (!answer)
       throw new StopError(`Nobody approved the task within ${options.answerTimeout} seconds (answerTimeout).`);
     if ('reject' in answer) {

@@ -46,7 +46,7 @@ export async function plan(
   const mayAsk = request.options.interactive && questionsLeft > 0;
   const [planned, constrained] = await Promise.all([
     ledger.spend('plan', (maxTokens) => journal.step('plan', (label) => model(label).plan({ job, maxTokens, mayAsk }))),
-    request.constraints.length > 0 && profiled.hasTables
+    request.constraints.length > 0 && profiled.hasTables && !request.saved
       ? ledger.spend('constraints', (maxTokens) =>
           journal.step('turn constraints into column checks', (label) => model(label).constraints({ job, maxTokens })),
         )

@@ -48,14 +48,17 @@ export function judge(state: LoopState, agreement: Evidence[], stopped?: string)
   const uncompared = stopped !== undefined && agreement.length === 0 && programs.size > 1;
   if (uncompared)
     evidence.push({ check: 'agreement', status: 'warning', detail: 'The passing drafts were not compared.' });
-  const doubtful = attempt.report.weakTests || disputed || uncompared;
-  const verdict = !state.suite
-    ? 'untested'
-    : doubtful
-      ? 'unconfirmed'
-      : state.revisions.length > 0
-        ? 'revised'
-        : 'verified';
+  const has = (name: string): boolean => evidence.some(({ check }) => check === name);
+  const doubtful = attempt.report.weakTests || disputed || uncompared || has('skipped');
+  // Faults are planted for the tests that vouch for the code, which may be the ones that came with it.
+  const verdict =
+    !state.suite && !has('test strength')
+      ? 'untested'
+      : doubtful
+        ? 'unconfirmed'
+        : state.revisions.length > 0
+          ? 'revised'
+          : 'verified';
   return { verdict, evidence, attempt };
 }
 

@@ -9,11 +9,12 @@ import { logOf, runSteps, type Setup } from '../../run-steps.js';
 import type { Assignment } from '../assignment.js';
 import { preloadOf } from '../packages.js';
 import { loadSpec, sampleValues, type TaskSpec } from '../task-spec.js';
-import { type Findings, merge } from './findings.js';
+import { type Findings, merge, warned } from './findings.js';
 import { judgePasted, probeSteps } from './pasted.js';
 import { withhold } from './privacy.js';
 import { type Checked, remembered } from './remember.js';
 import { failureOf, judgeExample, judgeImports, judgeRun, judgeTests, testLog } from './results.js';
+import { judgeSkipped, runnable } from './skipped.js';
 import { critique, inspectSuite } from './static.js';
 import { judgeStrength, strengthStep } from './strength.js';
 
@@ -66,6 +67,17 @@ async function judgeReal({ store }: Dependencies, spec: TaskSpec, results: Resul
   return merge(...parts);
 }
 
+/** The user's tests, when they are all that vouches for the user's script. */
+function ownSuite({ request }: TaskSpec, tests: string | undefined): string | undefined {
+  return tests === undefined && request.code !== undefined ? request.tests : undefined;
+}
+
+/** Tests that came with the code may only say what it does. */
+function notBlind({ request }: TaskSpec, tests: string | undefined): Findings | undefined {
+  if (request.code === undefined || !request.tests || (request.saved && tests !== undefined)) return undefined;
+  return warned('blindness', 'The supplied tests were not blind: whoever wrote them could see the code.');
+}
+
 async function runAll(
   dependencies: Dependencies,
   spec: TaskSpec,
@@ -94,13 +106,19 @@ async function runAll(
     ...probeSteps(spec, visible),
     strength: tests === undefined ? undefined : await strengthStep(settings, source, tests, visible),
   };
-  if (!options.privacy) return runSteps(dependencies, setup, { ...realSteps(spec, real), ...steps });
+  const own = ownSuite(spec, tests);
+  const onReal = realSteps(spec, real);
+  if (own) {
+    const step = await strengthStep(settings, source, own, real);
+    onReal.ownStrength = { ...step, files: { ...step.files, 'test_solution.py': own } };
+  }
+  if (!options.privacy) return runSteps(dependencies, setup, runnable(spec, { ...onReal, ...steps }));
 
   // Private data gets a sandbox of its own, so that nothing whose output the model sees can read it.
-  const hidden = await runSteps(dependencies, setup, realSteps(spec, real), 'private');
+  const hidden = await runSteps(dependencies, setup, runnable(spec, onReal), 'private');
   const standIn: Step | undefined =
     hidden.run && failureOf(hidden.run, options) ? { kind: 'script', inputs: visible } : undefined;
-  return { ...hidden, ...(await runSteps(dependencies, setup, { standIn, ...steps })) };
+  return { ...hidden, ...(await runSteps(dependencies, setup, runnable(spec, { standIn, ...steps }))) };
 }
 
 /** With privacy, a failure that made-up data also causes can be shown in full. */
@@ -138,9 +156,13 @@ async function examine(dependencies: Dependencies, spec: TaskSpec, subject: Subj
     badImport ?? merge(tested, await judgeReal(dependencies, spec, results), reproduction(spec, results.standIn));
 
   const passed = main.failures?.length === 0;
-  const strength = passed && suite ? judgeStrength(suite.asserts, results.strength) : undefined;
+  const own = ownSuite(spec, tests);
+  const vouching = own ? await inspectSuite(dependencies, own) : suite;
+  const strength =
+    passed && vouching ? judgeStrength(vouching.asserts, results.strength ?? results.ownStrength) : undefined;
+  const skipped = judgeSkipped(spec, { ...subject.assignment.trial, ...spec.samples }, results);
   const honesty = passed ? await judgePasted(dependencies, spec, source, run?.outputs ?? {}, results) : undefined;
-  const found = merge(before, main, honesty, strength);
+  const found = merge(before, main, honesty, strength, notBlind(spec, tests), skipped);
   const failedStep = [imports, run, results.tests, results.userTests].find((result) => result?.exitCode);
   const log = [testLog(results.tests), testLog(results.userTests), run && logOf(run)].filter(Boolean).join('\n');
   const report = {

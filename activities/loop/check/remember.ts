@@ -20,14 +20,15 @@ export async function remembered(
   subject: object,
   run: () => Promise<Checked>,
 ): Promise<CheckReport> {
-  const { options, prompt, schema, constraints, tests } = request;
+  const { options, prompt, schema, constraints, tests, code, saved } = request;
   const isClosed = options.blockNetwork && options.secrets.length === 0 && options.sandboxRetries === 0;
   if (options.cache === 'disable' || !isClosed) return (await run()).report;
 
   const asked = { prompt, schema, constraints, tests, signature, samples, examples, privacy: options.privacy };
   const { AUTOCODER_SANDBOX, AUTOCODER_DENIED_PACKAGES } = settings.variables;
   const place = [sandboxOptionsSchema.parse(options), AUTOCODER_SANDBOX, AUTOCODER_DENIED_PACKAGES];
-  const key = `checks/${hashOf([VERSION, subject, asked, place])}`;
+  const origin = code === undefined ? [] : ['own code', saved?.otherSamples];
+  const key = `checks/${hashOf([VERSION, subject, asked, place, ...origin])}`;
   const known = options.cache === 'auto' ? await getWholeRecord<CheckReport>(store, key) : undefined;
   if (known) return known;
   const { report, repeatable } = await run();

@@ -7,7 +7,8 @@ import { compareOutputs } from '../../../lib/compare/index.js';
 import { describeFailure } from '../../../lib/sandbox/index.js';
 import type { Store } from '../../../lib/store/index.js';
 import type { TaskSpec } from '../task-spec.js';
-import { type Findings, failed, merge, succeeded } from './findings.js';
+import { type Findings, failed, merge, succeeded, warned } from './findings.js';
+import { allSkippedForWant } from './skipped.js';
 
 /** Failures past this many keep their message but lose their traceback, which keeps reports small. */
 const TRACES_KEPT = 5;
@@ -30,10 +31,14 @@ export function judgeRun(result: StepResult, spec: TaskSpec): Findings {
   if (failure) return failed({ kind: 'run', id: 'run', ...failure });
   const outputs = Object.keys(spec.signature.outputs).length;
   const where = Object.keys(spec.samples).length > 0 ? ' on the samples' : '';
-  return succeeded(
+  const ran = succeeded(
     { kind: 'run', id: 'run' },
     `The script ran${where}${outputs > 0 ? ` and wrote ${count(outputs, 'output')} of the declared type` : ''}.`,
   );
+  if (outputs > 0 || !result.stdout.trim()) return ran;
+  const detail =
+    'The script only prints, because no output was declared: a run returns nothing, and a batch collects nothing. Declare one with --output NAME:TYPE.';
+  return merge(ran, warned('outputs', detail));
 }
 
 export function judgeTests(result: StepResult, kind: 'test' | 'user_test', options: SandboxOptions): Findings {
@@ -51,6 +56,7 @@ export function judgeTests(result: StepResult, kind: 'test' | 'user_test', optio
     const message = `The ${whose} tests did not run to their end. ${failureOf(result, options)?.message ?? ''}`;
     return merge({ passing }, failed({ kind: kind === 'test' ? 'collection' : kind, id: check, message }));
   }
+  if (allSkippedForWant(result)) return {};
   if (good.length + bad.length === 0) {
     const message =
       skipped.length > 0

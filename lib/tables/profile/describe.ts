@@ -23,6 +23,8 @@ export interface ProfileSettings {
   scratch: string;
   maxSampleRows: number;
   maxTokens: number;
+  /** A table that does not meet it has `drift`, and no contract of its own. */
+  contract?: TableContract;
   signal?: AbortSignal;
 }
 
@@ -111,6 +113,7 @@ export async function describeSample(
   const sample: Sample = await profileInput(source, settings);
   const reading = new Reading(source, settings);
   const { table, profile } = sample;
+  if (sample.drift) return sample;
   if (!table)
     return settings.privacy && 'bytes' in profile
       ? { ...sample, ...(await hideFile(profile, reading, settings.maxTokens)) }
