@@ -2,8 +2,8 @@
 
 import type { BatchRequest } from '../../common/contracts/batch.js';
 import type { TaskDefinition } from '../../common/contracts/task.js';
-import type { Fields, Ref, Values } from '../../common/contracts/values.js';
-import type { Entry } from '../../lib/batch-folder/index.js';
+import type { Fields, Json, Ref, Values } from '../../common/contracts/values.js';
+import type { Entry, Row } from '../../lib/batch-folder/index.js';
 import { type BatchStorage, type Guard, openStorage } from '../../lib/batch-folder/index.js';
 import { isS3Address, readJson, type Store } from '../../lib/store/index.js';
 import type { Dependencies } from '../dependencies.js';
@@ -26,17 +26,40 @@ export interface BatchSpec {
   lineage: string;
   /** A hash of all that a result depends on, besides its file. */
   key: string;
+  /** The keys that release 0.1.0 gave the same job. Like the next three, it is absent from that release's specs. */
+  formerKeys?: string[];
+  /** When the run began. */
+  time?: string;
+  /** The fixed inputs, as a result gives them. */
+  shownInputs?: Record<string, Json>;
+  /** The folder is a schedule's, so the results of files that are not listed stay. */
+  growing?: boolean;
   /** A given task comes first. */
   versions: Runnable[];
   outputs: Fields;
   notes: string[];
 }
 
+/** What a chunk needs of a file's latest row. */
+export interface Earlier extends Pick<Row, 'delivery' | 'status' | 'time' | 'received' | 'modified'> {
+  sha256?: string;
+  /** Equal for results that say the same. */
+  digest: string;
+  /** The file that it is a duplicate of, if that was moved here. */
+  movedFrom?: string;
+}
+
+/** A listing leaves out the files whose rows stay just as they are. */
 export interface Listed extends Entry {
   /** Absent when the file's earlier result stands. */
   todo?: 'now' | 'later';
   /** An earlier result may have left files behind. */
   redo?: true;
+  earlier?: Earlier;
+  /** Another file may have the same content. */
+  twin?: true;
+  /** Of a file that has rows and was not listed: they are left out, its failed ones go, or they all go. */
+  absent?: 'unnamed' | 'removed' | 'alias';
 }
 
 /** A stretch of a sorted list of files. */
@@ -44,6 +67,11 @@ export interface Page {
   blob: Ref;
   files: number;
   bytes: number;
+}
+
+/** Whether a row was made with this batch's task and fixed inputs. */
+export function isCurrent({ key, formerKeys }: BatchSpec, { job }: Pick<Row, 'job'>): boolean {
+  return job === key || (formerKeys?.includes(job) ?? false);
 }
 
 export function guardOf({ policy }: Dependencies, access: 'read' | 'write'): Guard {

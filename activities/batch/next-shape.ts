@@ -6,7 +6,7 @@ import type { FileValue, Ref } from '../../common/contracts/values.js';
 import { AutoCoderError } from '../../common/errors.js';
 import { validate } from '../../common/validate.js';
 import type { Shape } from '../../lib/batch-folder/index.js';
-import { currentRows, listParts, paired } from '../../lib/batch-folder/index.js';
+import { currentRows, listParts } from '../../lib/batch-folder/index.js';
 import { withScratch } from '../../lib/sandbox/index.js';
 import type { Dependencies } from '../dependencies.js';
 import { type BatchSpec, type Listed, openBatch, type Page, putPages, readPages } from './batch-spec.js';
@@ -80,9 +80,11 @@ export async function nextShape(
   const { store, settings } = dependencies;
   const { spec, storage } = await openBatch(dependencies, ref);
   const driftedFiles: DriftedFile[] = [];
-  for await (const [entry, row] of paired(await readPages(store, todo), currentRows(storage, await listParts(storage))))
-    if (entry && row?.run === spec.run && row.shape && isWanted(spec, tried, row.shape))
-      driftedFiles.push({ entry, shape: row.shape });
+  const listed = new Map((await readPages(store, todo)).map((entry) => [entry.file, entry]));
+  for await (const { file, run, shape } of currentRows(storage, await listParts(storage))) {
+    const entry = listed.get(file);
+    if (entry && run === spec.run && shape && isWanted(spec, tried, shape)) driftedFiles.push({ entry, shape });
+  }
 
   for (const group of groups(driftedFiles, 'columns')) {
     for (const { entry, shape } of samplesOf(group)) {

@@ -1,18 +1,15 @@
 // The last step of a batch, even of a cancelled one: merge the finished chunks, and write the results and the report.
-import { createReadStream } from 'node:fs';
-import { appendFile } from 'node:fs/promises';
-import { join } from 'node:path';
 import type { BatchSummary, Generation } from '../../common/contracts/batch.js';
 import type { Ref } from '../../common/contracts/values.js';
 import { clip, count } from '../../common/text.js';
-import { currentRows, LAYOUT, listParts, paired, type Row, readManifest } from '../../lib/batch-folder/index.js';
+import { LAYOUT, listParts, type Row, readManifest } from '../../lib/batch-folder/index.js';
 import { withScratch } from '../../lib/sandbox/index.js';
 import type { Dependencies } from '../dependencies.js';
 import { type BatchSpec, openBatch, type Page, readPages } from './batch-spec.js';
 import { isWanted, type Tried } from './next-shape.js';
 import { renderReport } from './report/report.js';
 import { Tally } from './report/tally.js';
-import { csvHeader, csvLine, resultOf } from './results.js';
+import { type Merge, writeResults } from './write-results.js';
 
 const CAUSES_SUMMED_UP = 10;
 
@@ -23,23 +20,6 @@ export interface PublishInput {
   generations: Generation[];
   /** Why the run ended before it was through. */
   stopped?: string;
-}
-
-/** A file that is written in large pieces. */
-class Spool {
-  private text = '';
-
-  constructor(readonly path: string) {}
-
-  async add(text: string): Promise<void> {
-    this.text += text;
-    if (this.text.length > 2 ** 16) await this.flush();
-  }
-
-  async flush(): Promise<void> {
-    await appendFile(this.path, this.text);
-    this.text = '';
-  }
 }
 
 /** A misfit's last row, which says why no new version came to its aid. Undefined if one still might have. */
@@ -61,55 +41,36 @@ function concluded(spec: BatchSpec, { tried, stopped }: PublishInput, { shape, .
 
 export async function publish(dependencies: Dependencies, ending: PublishInput): Promise<BatchSummary> {
   const { spec, storage } = await openBatch(dependencies, ending.job);
-  const { out, schedule } = spec.request;
+  const { out } = spec.request;
   const { versions } = await readManifest(storage, out);
-  const fieldsOf = new Map(versions.map(({ name, task }) => [name, task.outputs]));
-  const files = await readPages(dependencies.store, ending.listing);
+  const listing = await readPages(dependencies.store, ending.listing);
   const parts = await listParts(storage);
   const tally = new Tally(spec.outputs);
-  const run = { processed: 0, waiting: 0 };
-  let leftOut = 0;
+  const merge: Merge = {
+    spec,
+    storage,
+    versions,
+    listing,
+    parts,
+    conclude: (row) => concluded(spec, ending, row),
+    onResult: (result, row) => tally.add(result, row.cause),
+  };
+  const { notes, ...merged } = await withScratch(dependencies.settings, (scratch) => writeResults(merge, scratch));
 
-  await withScratch(dependencies.settings, async (scratch) => {
-    const spool = (name: string): Spool => new Spool(join(scratch, name));
-    const spools = { rows: spool('rows'), jsonl: spool('jsonl'), csv: spool('csv') };
-    await spools.csv.add(csvHeader(spec.outputs));
-    for await (const [entry, found] of paired(files, currentRows(storage, parts))) {
-      const row = found && concluded(spec, ending, found);
-      const fresh = row?.run === spec.run;
-      if (fresh) run.processed++;
-      else if (entry?.todo) run.waiting++;
-      if (!row) continue;
-      const stands = entry && !entry.todo;
-      await spools.rows.add(`${JSON.stringify(stands ? { ...row, stamp: entry.stamp } : row)}\n`);
-      // A batch's results are those of its files as they are now. A schedule's only grow.
-      if (!fresh && !stands && !schedule) {
-        if (!entry) leftOut++;
-        continue;
-      }
-      const result = resultOf(row, fieldsOf.get(row.version ?? '') ?? spec.outputs);
-      tally.add(result, row.cause);
-      await spools.jsonl.add(`${JSON.stringify(result)}\n`);
-      await spools.csv.add(csvLine(result, spec.outputs));
-    }
-    for (const name of ['rows', 'jsonl', 'csv'] as const) {
-      await spools[name].flush();
-      await storage.write(LAYOUT[name], createReadStream(spools[name].path));
-    }
-  });
-
-  const others = `The results leave out ${count(leftOut, 'file')} of earlier runs that this batch does not name.`;
+  const processed = merged.thisRun.ok + merged.thisRun.failed + merged.thisRun.drifted;
   const summary: BatchSummary = {
     success: tally.total === tally.counts.ok && !ending.stopped,
     total: tally.total,
     ...tally.counts,
-    ...run,
-    unchanged: tally.total - run.processed,
+    ...merged,
+    processed,
+    waiting: listing.filter(({ todo }) => todo).length - processed,
+    unchanged: tally.total - processed,
     causes: tally.causes
       .slice(0, CAUSES_SUMMED_UP)
       .map(({ examples, ...cause }) => ({ ...cause, example: examples[0]?.file ?? '' })),
     generations: ending.generations,
-    notes: [...spec.notes, ...(leftOut > 0 ? [others] : [])],
+    notes: [...spec.notes, ...notes],
     out,
   };
   await storage.write(LAYOUT.report, renderReport({ spec, summary, tally, versions, stopped: ending.stopped }));

@@ -73,7 +73,11 @@ export function csvHeader(fields: Fields): string {
 }
 
 /** An error is its first line here, so that a traceback does not swamp the sheet. */
-export function csvLine({ file, status, outputs, error, version, notes }: Result, fields: Fields): string {
+export function csvLine(result: Result, fields: Fields): string {
+  const { file, status, error, version, duplicateOf } = result;
+  // A duplicate's cells are empty, so that the sum of a column is right.
+  const outputs = duplicateOf === undefined ? result.outputs : null;
+  const notes = duplicateOf === undefined ? result.notes : [`A duplicate of ${duplicateOf}.`, ...result.notes];
   const values = Object.entries(fields).map(([name, { type }]) => {
     const text = textOf(outputs?.[name], type);
     return cell(text, (NUMERIC.includes(type) || type === 'json') && /^-?\d[\d.]*(e[+-]?\d+)?$/.test(text));

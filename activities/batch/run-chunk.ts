@@ -13,6 +13,7 @@ import type { Dependencies } from '../dependencies.js';
 import { timeSandbox } from '../metrics.js';
 import { cancellation, openSandbox } from '../runtime.js';
 import { type BatchSpec, type Listed, openBatch, type Page, type Runnable, readPages } from './batch-spec.js';
+import { placeRow } from './deliveries.js';
 import { causeOf, intake, readOptionsOf } from './intake.js';
 import { snapshot } from './snapshot.js';
 
@@ -59,7 +60,14 @@ async function prepare(
   index: number,
 ): Promise<Item | undefined> {
   const { cwd, each, schedule } = spec.request;
-  const row: Row = { file: entry.file, status: 'ok', run: spec.run, job: spec.key, stamp: entry.stamp };
+  const row: Row = {
+    file: entry.file,
+    path: entry.path,
+    status: 'ok',
+    run: spec.run,
+    job: spec.key,
+    stamp: entry.stamp,
+  };
   try {
     const copy = await snapshot(dependencies, cwd, entry, join(scratch, String(index)), readOptionsOf(spec));
     if (copy.moving && schedule) return undefined;
@@ -124,6 +132,7 @@ async function keepOutputs(
   spec: BatchSpec,
   { entry, row }: Item,
 ): Promise<void> {
+  placeRow(spec, entry, row);
   if (entry.redo) await storage.removeFolder(outputFolder(row));
   try {
     for (const [path, blob] of outputFiles(row, spec.outputs)) await storage.write(path, await store.read(blob));

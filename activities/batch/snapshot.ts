@@ -15,7 +15,7 @@ import type { Dependencies } from '../dependencies.js';
 import { guardOf } from './batch-spec.js';
 
 /** Up to this size a file is copied at once, which is faster than streaming it. */
-const SMALL_FILE = 2 ** 20;
+export const SMALL_FILE = 2 ** 20;
 
 export interface Snapshot {
   path: string;
@@ -60,7 +60,7 @@ export async function snapshot(
   if (entry.problem) throw new AutoCoderError('bad_input', entry.problem);
   checkTableSize(basename(entry.file), entry.size, read);
   if (entry.blob) return { path: await dependencies.store.localPath(entry.blob), content: entry.blob };
-  const source = await guardOf(dependencies, 'read')(absolute(cwd, entry.file));
+  const source = await guardOf(dependencies, 'read')(entry.path ?? absolute(cwd, entry.file));
   if (isS3Address(source)) {
     const objects = await openS3(dependencies.settings.variables);
     const content = await objects.download(source, (body) => measure(body, path));

@@ -16,6 +16,7 @@ import {
 } from '../../lib/batch-folder/index.js';
 import { isS3Address } from '../../lib/store/index.js';
 import type { ClientContext } from '../context.js';
+import { mergeOptions } from '../options.js';
 import type { AnyValues } from '../types.js';
 import { decodeValues } from '../values.js';
 import { WorkflowRun } from '../workflow-run.js';
@@ -25,6 +26,10 @@ import type { BatchRequest, FileResult } from './types.js';
 
 const POLL_MS = 250;
 const QUERY_PATIENCE_MS = 30_000;
+
+function keyOf({ file, delivery }: Row): string {
+  return `${delivery}/${file}`;
+}
 
 /** A batch that is under way, or over. It goes on whether or not this process does. */
 export class BatchHandle<R = AnyValues> {
@@ -67,7 +72,7 @@ export class BatchHandle<R = AnyValues> {
     return this.#result;
   }
 
-  /** Each file's result, once: this run's as their chunks finish, then those kept from earlier runs. */
+  /** Each file's result, once: this run's as their chunks finish, then possible duplicates and those of earlier runs. */
   async *results(): AsyncGenerator<FileResult<R>> {
     const { context } = this.#remote;
     const { request } = this.#encoded;
@@ -86,18 +91,18 @@ export class BatchHandle<R = AnyValues> {
       if (parts.length === 0 || (seen.size === 0 && (await this.#isListing()))) continue;
       for (const part of parts) seen.add(part);
       for await (const row of readRows(storage, parts)) {
-        const mayChange = row.shape && mayGenerate(request);
-        if (Number(row.run) !== runs || mayChange || given.has(row.file)) continue;
-        given.add(row.file);
+        const mayChange = row.twin || (row.shape && mayGenerate(request));
+        if (Number(row.run) !== runs || mayChange || given.has(keyOf(row))) continue;
+        given.add(keyOf(row));
         yield await this.#decode(storage, row);
       }
     }
     await this.result();
     // The rows also remember files that the batch no longer names.
     const listed = new Set<string>();
-    for await (const { file } of readRows(storage, [LAYOUT.jsonl])) if (!given.has(file)) listed.add(file);
+    for await (const line of readRows(storage, [LAYOUT.jsonl])) if (!given.has(keyOf(line))) listed.add(keyOf(line));
     for await (const row of readRows(storage, [LAYOUT.rows]))
-      if (listed.has(row.file)) yield await this.#decode(storage, row);
+      if (listed.has(keyOf(row))) yield await this.#decode(storage, row);
   }
 
   /** Returns once the batch has stopped, and has written what it finished. */
@@ -119,8 +124,8 @@ export class BatchHandle<R = AnyValues> {
   }
 
   async #decode(storage: BatchStorage, row: Row): Promise<FileResult<R>> {
-    const { file, status, version, notes = [], error = '', outputs = {}, anomalies } = row;
-    const told = { file, version, notes, ...(anomalies && { anomalies }) };
+    const { file, status, version, notes = [], error = '', outputs = {}, anomalies, delivery, duplicateOf } = row;
+    const told = { file, version, notes, ...mergeOptions({ anomalies, delivery, duplicateOf }) };
     if (status !== 'ok') return { ...told, status, error };
     const { request, outputSpecs } = this.#encoded;
     const fields = (request.task ?? request.request)?.outputs ?? {};

@@ -17,6 +17,7 @@ import {
   RESULT_FILES,
   RESULT_FOLDERS,
   readManifest,
+  realAddress,
   writeManifest,
 } from '../../lib/batch-folder/index.js';
 import type { Store } from '../../lib/store/index.js';
@@ -25,15 +26,17 @@ import type { ClientContext } from '../context.js';
 
 const AT_ONCE = 8;
 
-async function uploadEntry(store: Store, cwd: string, { file, size }: Entry): Promise<Entry> {
-  const path = absolute(cwd, file);
+async function uploadEntry(store: Store, cwd: string, entry: Entry): Promise<Entry> {
+  const { file, path = absolute(cwd, file), size, modifiedAt, problem } = entry;
+  const listed = { file, path, size, modifiedAt, stamp: '' };
+  if (problem) return { ...listed, problem };
   try {
-    if (!(await stat(path)).isFile()) return { file, size, stamp: '', problem: 'It is not a regular file.' };
+    if (!(await stat(path)).isFile()) return { ...listed, problem: 'It is not a regular file.' };
     const blob = await store.putFile(path);
-    return { file, size: blob.size, stamp: blob.sha256, blob };
+    return { ...listed, size: blob.size, stamp: blob.sha256, blob };
   } catch (error) {
     if (!(error instanceof Error && 'path' in error && error.path === path)) throw error;
-    return { file, size, stamp: '', problem: `It cannot be read: ${messageOf(error)}` };
+    return { ...listed, problem: `It cannot be read: ${messageOf(error)}` };
   }
 }
 
@@ -51,7 +54,7 @@ export async function relayed(context: ClientContext, request: BatchRequest): Pr
     ...request,
     files: files.filter(isS3Address),
     uploads: entries.length > 0 ? await store.put(JSON.stringify(entries)) : undefined,
-    relay: isS3Address(out) ? undefined : hashOf([hostname(), absolute(cwd, out)]).slice(0, 32),
+    relay: isS3Address(out) ? undefined : hashOf([hostname(), realAddress(cwd, out)]).slice(0, 32),
   };
 }
 
@@ -64,14 +67,15 @@ async function placesOf(
 }
 
 /** Makes one out folder the same as another. The manifest goes last, since it tells which is ahead. */
-async function mirror(from: BatchStorage, to: BatchStorage): Promise<void> {
+async function mirror(from: BatchStorage, to: BatchStorage, out: string): Promise<void> {
   const copy = (path: string): Promise<unknown> => from.read(path, (content) => to.write(path, content));
   const paths = (await Promise.all(RESULT_FOLDERS.map((folder) => from.list(folder)))).flat();
   const wanted = new Set(paths);
   const stale = (await to.list(LAYOUT.outputs)).filter((path) => !wanted.has(path));
   await mapLimited(stale, AT_ONCE, (path) => to.remove(path));
   await mapLimited(paths, AT_ONCE, copy);
-  for (const path of [LAYOUT.rows, ...RESULT_FILES, LAYOUT.manifest]) await copy(path);
+  const { tables = [] } = await readManifest(from, out);
+  for (const path of [...RESULT_FILES, LAYOUT.rows, ...tables, LAYOUT.manifest]) await copy(path);
 }
 
 /** Sends the out folder to the store, unless the store is ahead of it, as it is after a client that died. */
@@ -85,10 +89,10 @@ export async function sendOut(context: ClientContext, request: BatchRequest): Pr
     await there.removeFolder('');
   }
   if ((await readManifest(there, request.out)).runs > local.runs) return;
-  await mirror(here, there);
+  await mirror(here, there, request.out);
 }
 
 export async function fetchOut(context: ClientContext, request: BatchRequest): Promise<void> {
   const { here, there } = await placesOf(context, request);
-  if (await there.read(LAYOUT.report, async () => true)) await mirror(there, here);
+  if (await there.read(LAYOUT.report, async () => true)) await mirror(there, here, request.out);
 }

@@ -6,7 +6,7 @@ import { AutoCoderError } from '../../common/errors.js';
 import { hashOf } from '../../common/hash.js';
 import { modelVariables } from '../../common/model-variables.js';
 import { validate } from '../../common/validate.js';
-import { absolute } from '../../lib/batch-folder/index.js';
+import { realAddress } from '../../lib/batch-folder/index.js';
 import type { ClientContext } from '../context.js';
 import { type AutoCoderOptions, mergeOptions, parseOptions, splitOptions } from '../options.js';
 import { encodeRequest } from '../request.js';
@@ -101,19 +101,19 @@ async function fromPrompt(
 export async function encodeBatch(host: Host, job: BatchRequest): Promise<Encoded> {
   const places = validate(placesSchema, job, 'batch');
   const { options, rest } = splitOptions(job as TaskBatch & PromptBatch);
-  const { files: _, out: __, each, read, onDrift, maxGenerations, concurrency, chunkSize, ...what } = rest;
+  const { files: _, out: __, each, read, onDrift, onChange, maxGenerations, concurrency, chunkSize, ...what } = rest;
   if ((what.task === undefined) === (what.prompt === undefined))
     throw new AutoCoderError('bad_input', 'A batch takes either a task, or a prompt and outputs.');
   const { wire, outputSpecs } = await (what.task === undefined
     ? fromPrompt(host, options, each, mergeOptions(what))
     : fromTask(host, options, each, what));
-  const controls = { read, onDrift, maxGenerations, concurrency, chunkSize, cwd: process.cwd() };
+  const controls = { read, onDrift, onChange, maxGenerations, concurrency, chunkSize, cwd: process.cwd() };
   return { request: validate(batchRequestSchema, { ...wire, ...places, ...controls }, 'batch'), outputSpecs };
 }
 
-/** One id for each out folder, so that two batches never write there at once. */
+/** One id for each out folder, by whatever link it is named, so that two batches never write there at once. */
 export function batchIdOf({ cwd, out, relay }: Wire): string {
-  return `batch-${hashOf(relay ?? absolute(cwd, out).replace(/\/+$/, '')).slice(0, 16)}`;
+  return `batch-${hashOf(relay ?? realAddress(cwd, out)).slice(0, 16)}`;
 }
 
 export function mayGenerate({ task, onDrift }: Wire): boolean {

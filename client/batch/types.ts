@@ -19,6 +19,11 @@ interface BatchOptions extends Omit<AutoCoderOptions, 'settings' | 'interactive'
   onDrift?: 'setAside' | 'regenerate';
   /** What becomes of a file with anomalies: it is `ok` and carries them, or it is `drifted`. @default 'warn' */
   onAnomaly?: OnAnomaly;
+  /**
+   * New content under an old name is a correction that replaces the result, or another delivery that is kept beside it.
+   * @default what the folder was last given, or else 'replace'
+   */
+  onChange?: 'replace' | 'keep';
   /** Generations in one run. @default 5 */
   maxGenerations?: number;
   /** Chunks that run at once. @default the worker's cores, or 8 on Kubernetes */
@@ -46,6 +51,10 @@ export type BatchRequest = TaskBatch | PromptBatch;
 /** What became of one file. */
 export type FileResult<R = AnyValues> = {
   file: string;
+  /** 2 and up, for each further content that came under this name with `onChange: 'keep'`. */
+  delivery?: number;
+  /** The file that counts in its place, since it has the same content. Leave this result out of sums. */
+  duplicateOf?: string;
   /** The version of the task that ran it, such as `v1`. */
   version?: string;
   /** How the file was read, and which constraints it breaks. */

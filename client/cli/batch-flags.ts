@@ -25,6 +25,7 @@ type Passed = 'out' | 'maxGenerations' | 'concurrency' | 'chunkSize' | 'name' | 
 export interface BatchFlags extends RequestFlags, ModelFlags, SandboxFlags, JsonFlag, Pick<PromptBatch, Passed> {
   prompt?: string;
   onDrift?: 'set-aside' | 'regenerate';
+  onChange?: PromptBatch['onChange'];
 }
 
 const PROMPT_ONLY = ['output', 'schema', 'constraint', 'docs'] as const;
@@ -37,6 +38,7 @@ export function addBatchFlags(command: Command): Command {
     .addOption(repeatable('--input <NAME=VALUE>', 'an input to hold fixed; with --prompt, NAME:TYPE=VALUE'))
     .addOption(readOption())
     .addOption(new Option('--on-drift <action>', 'for changed columns').choices(['set-aside', 'regenerate']))
+    .addOption(new Option('--on-change <action>', 'for new content under an old name').choices(['replace', 'keep']))
     .option('--max-generations <n>', 'in one run (default: 5)', numeric)
     .option('--concurrency <n>', 'chunks at once (default: the cores)', numeric)
     .option('--chunk-size <n>', 'files in one sandbox (default: by the pace)', numeric)
@@ -63,7 +65,15 @@ export async function batchOf(
   const { prompt, out, maxGenerations, concurrency, chunkSize, name, privacy, candidates } = flags;
   const onDrift = flags.onDrift === 'regenerate' ? 'regenerate' : 'setAside';
   const options = mergeOptions<AutoCoderOptions>(modelOptions(flags), { name, privacy, candidates });
-  const shared = { ...options, out, onDrift, maxGenerations, concurrency, chunkSize } as const;
+  const shared = {
+    ...options,
+    out,
+    onDrift,
+    onChange: flags.onChange,
+    maxGenerations,
+    concurrency,
+    chunkSize,
+  } as const;
   if (prompt !== undefined) {
     const declared = (flags.input ?? []).filter((input) => /^[^=]*:file(=|$)/.test(input));
     const each = declared.find((input) => !input.includes('='))?.replace(/:file$/, '') ?? 'data';

@@ -14,9 +14,14 @@ import { ProgressBar } from './progress-bar.js';
 
 const POLL_MS = { terminal: 400, log: 5000 };
 
-export function describeCounts({ total, ok, failed, drifted, unchanged, waiting }: BatchSummary): string {
+export function describeCounts(summary: BatchSummary): string {
+  const { total, ok, failed, drifted, unchanged, waiting, duplicates = 0 } = summary;
   const statuses = Object.entries({ ok, failed, drifted }).filter(([status, files]) => files > 0 || status === 'ok');
-  const others = Object.entries({ unchanged, 'left for the next run': waiting }).filter(([, files]) => files > 0);
+  const others = Object.entries({
+    unchanged,
+    [duplicates === 1 ? 'duplicate' : 'duplicates']: duplicates,
+    'left for the next run': waiting,
+  }).filter(([, files]) => files > 0);
   const list = (entries: [string, number][]): string => entries.map(([what, files]) => `${files} ${what}`).join(', ');
   return `${count(total, 'file')}: ${list(statuses)}${others.length > 0 ? ` (${list(others)})` : ''}`;
 }

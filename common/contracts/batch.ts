@@ -10,6 +10,9 @@ import { nameSchema, refSchema } from './values.js';
 
 export const MAX_CHUNK_FILES = 1000;
 
+export const onChangeSchema = z.enum(['replace', 'keep']);
+export type OnChange = z.infer<typeof onChangeSchema>;
+
 export const batchRequestSchema = z
   .strictObject({
     /** The task to run, or else the request to generate one from, for each set of columns. */
@@ -30,6 +33,8 @@ export const batchRequestSchema = z
     relay: z.hex().length(32).optional(),
     onDrift: z.enum(['setAside', 'regenerate']).default('setAside'),
     onAnomaly: onAnomalySchema.optional(),
+    /** Left out, it is what the folder was last given, or else `replace`. */
+    onChange: onChangeSchema.optional(),
     maxGenerations: z.int().min(0).max(100).default(5),
     concurrency: z.int().min(1).max(200).optional(),
     chunkSize: z.int().min(1).max(MAX_CHUNK_FILES).optional(),
@@ -76,7 +81,7 @@ export interface BatchSummary extends Counts {
   /** The commonest reasons for files that are not `ok`, each with one such file. */
   causes: { status: FileStatus; cause: string; files: number; example: string }[];
   generations: Generation[];
-  /** Remarks on the fixed inputs, and on results that were left out. */
+  /** Remarks on the fixed inputs, and on results that were replaced or left out. */
   notes: string[];
   out: string;
 }

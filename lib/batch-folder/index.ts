@@ -1,4 +1,7 @@
 // A batch's `out` folder and its input files. The folder is a stored format.
+export { absolute, realAddress } from './addresses.js';
+export { type Entry, localEntry } from './entry.js';
+export { extendHistory } from './history.js';
 export {
   checkOutFolder,
   isCounted,
@@ -12,6 +15,7 @@ export {
   type Shape,
 } from './layout.js';
 export { type Manifest, readManifest, type Version, writeManifest } from './manifest.js';
-export { byFile, currentRows, listParts, paired, partPath, readRows } from './rows.js';
-export { type Entry, listSources, localEntry } from './sources.js';
-export { absolute, type BatchStorage, folderStorage, type Guard, openStorage } from './storage.js';
+export { Originals } from './originals.js';
+export { byFile, currentBlocks, currentRows, listParts, partPath, readBlocks, readRows } from './rows.js';
+export { listSources } from './sources.js';
+export { type BatchStorage, folderStorage, type Guard, openStorage } from './storage.js';

@@ -5,26 +5,29 @@ import type { FileStatus } from '../../common/contracts/batch.js';
 import type { DirValue, Fields, FileValue, Ref, Values } from '../../common/contracts/values.js';
 import { AutoCoderError } from '../../common/errors.js';
 import { hashOf } from '../../common/hash.js';
-import { asS3Folder } from '../store/index.js';
 import type { BatchStorage } from './storage.js';
 
-export const FORMAT_VERSION = 1;
+/** Format 2 adds only optional fields, but a release that reads format 1 would lose deliveries and history. */
+export const FORMAT_VERSION = 2;
+
+export const STATE_FOLDER = '.batch';
 
 export const LAYOUT = {
   csv: 'results.csv',
   jsonl: 'results.jsonl',
+  history: 'history.jsonl',
   report: 'report.html',
   outputs: 'outputs',
   versions: 'versions',
   /** The format's version, and every version of the task. */
   manifest: '.batch/manifest.json',
-  /** A row for every file ever seen, sorted by file. */
+  /** The latest row of each delivery, sorted by file and delivery. */
   rows: '.batch/rows.jsonl',
   /** The rows of each finished chunk, until they are merged into `rows`. */
   parts: '.batch/parts',
 } as const;
 
-export const RESULT_FILES = [LAYOUT.jsonl, LAYOUT.csv, LAYOUT.report];
+export const RESULT_FILES = [LAYOUT.jsonl, LAYOUT.csv, LAYOUT.history, LAYOUT.report];
 export const RESULT_FOLDERS = [LAYOUT.outputs, LAYOUT.versions];
 
 /** The columns of a file that no version fits. */
@@ -39,6 +42,8 @@ export interface Shape {
 /** What became of one delivery of a file. */
 export interface Row {
   file: string;
+  /** Its real address, when it was last listed. */
+  path?: string;
   /** 2 and up, for new content that came under an old name and was kept beside the old. */
   delivery?: number;
   /** The file that counts in its place, since it has the same content. */
@@ -65,6 +70,10 @@ export interface Row {
   /** How the file was listed, and its content when it was read. */
   stamp: string;
   content?: Ref;
+  /** In a part only: the file may turn out to be a duplicate. */
+  twin?: true;
+  /** In a part only: the file whose `ok` result this one corrects. It is another only if that file was moved here. */
+  replaces?: string;
 }
 
 /** What tells one row from all others. */
@@ -73,13 +82,6 @@ export type Delivery = Pick<Row, 'file' | 'delivery'>;
 /** Whether a row, or a line of the results, belongs in sums and combined tables. */
 export function isCounted({ status, duplicateOf }: Pick<Row, 'status' | 'duplicateOf'>): boolean {
   return status === 'ok' && duplicateOf === undefined;
-}
-
-/** Whether a path or address is one that a batch writes under `out`. Both are absolute. */
-export function isResult(out: string, address: string): boolean {
-  const root = asS3Folder(out);
-  const [first = ''] = address.startsWith(root) ? address.slice(root.length).split('/') : [];
-  return [...RESULT_FILES, ...RESULT_FOLDERS, '.batch'].includes(first);
 }
 
 /** The hash tells apart files of one name in different folders, and names that differ only in case. */

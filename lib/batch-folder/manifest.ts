@@ -1,4 +1,5 @@
 // What an out folder knows of itself: its format, and every version of the task that has run there.
+import type { OnChange } from '../../common/contracts/batch.js';
 import type { TaskDefinition } from '../../common/contracts/task.js';
 import { AutoCoderError } from '../../common/errors.js';
 import { FORMAT_VERSION, LAYOUT } from './layout.js';
@@ -19,6 +20,17 @@ export interface Manifest {
   /** How many runs have started here. */
   runs: number;
   versions: Version[];
+  /** The folder's real address at the last run, and what the relative names of its rows start from. */
+  root?: string;
+  cwd?: string;
+  /** The last schedule that ran here. Such a folder keeps the results of files that are no longer listed. */
+  schedule?: string;
+  /** The last batch that started here. */
+  writer?: { workflowId: string; runId: string };
+  /** What the last run that gave `onChange` gave. */
+  onChange?: OnChange;
+  /** A hash of what decides anomalies, and the run since which it has held. */
+  checks?: { hash: string; since: number };
   /** The names of the combined tables' files. No batch takes them as input. */
   tables?: string[];
 }
@@ -39,5 +51,5 @@ export async function readManifest(storage: BatchStorage, out: string): Promise<
 }
 
 export function writeManifest(storage: BatchStorage, manifest: Manifest): Promise<void> {
-  return storage.write(LAYOUT.manifest, JSON.stringify(manifest));
+  return storage.write(LAYOUT.manifest, JSON.stringify({ ...manifest, formatVersion: FORMAT_VERSION }));
 }

@@ -2,11 +2,15 @@
 import { PassThrough } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { AutoCoderError } from '../../common/errors.js';
-import { LAYOUT, type Row } from './layout.js';
+import { type Delivery, LAYOUT, type Row } from './layout.js';
 import type { BatchStorage } from './storage.js';
 
 export function byFile(a: { file: string }, b: { file: string }): number {
   return a.file < b.file ? -1 : Number(a.file > b.file);
+}
+
+function byDelivery(a: Delivery, b: Delivery): number {
+  return byFile(a, b) || (a.delivery ?? 1) - (b.delivery ?? 1);
 }
 
 /** A pass goes through its files in order, so its parts, in order of name, hold sorted rows. */
@@ -29,59 +33,72 @@ function parseRow(line: string, path: string): Row {
   }
 }
 
-/** The rows of files that are read one after another. A file that is not there has none. */
+/** A file's lines, some hundreds at a time: a promise for each would cost more than parsing it. */
+export async function* readLines(storage: Pick<BatchStorage, 'read'>, path: string): AsyncGenerator<string[]> {
+  const pipe = new PassThrough({ encoding: 'utf8', highWaterMark: 2 ** 18 });
+  storage
+    .read(path, (content) => pipeline(content, pipe, { end: false }))
+    .then(
+      () => pipe.end(),
+      (error: Error) => pipe.destroy(error),
+    );
+  let rest = '';
+  for await (const text of pipe as AsyncIterable<string>) {
+    const lines = text.split('\n');
+    lines[0] = rest + lines[0];
+    rest = lines.pop() ?? '';
+    if (lines.length > 0) yield lines;
+  }
+  if (rest) yield [rest];
+}
+
+/** The rows of files that are read one after another, in blocks. A file that is not there has none. */
+export async function* readBlocks(storage: BatchStorage, paths: string[]): AsyncGenerator<Row[]> {
+  for (const path of paths)
+    for await (const lines of readLines(storage, path)) yield lines.map((line) => parseRow(line, path));
+}
+
 export async function* readRows(storage: BatchStorage, paths: string[]): AsyncGenerator<Row> {
-  for (const path of paths) {
-    const pipe = new PassThrough({ encoding: 'utf8' });
-    storage
-      .read(path, (content) => pipeline(content, pipe, { end: false }))
-      .then(
-        () => pipe.end(),
-        (error: Error) => pipe.destroy(error),
-      );
-    let rest = '';
-    for await (const text of pipe as AsyncIterable<string>) {
-      const lines = text.split('\n');
-      lines[0] = rest + lines[0];
-      rest = lines.pop() ?? '';
-      for (const line of lines) yield parseRow(line, path);
+  for await (const rows of readBlocks(storage, paths)) yield* rows;
+}
+
+/** Two sorted streams as one. Of two rows for one delivery, the later stream's wins. */
+async function* merged(earlier: AsyncIterable<Row[]>, later: AsyncGenerator<Row[]>): AsyncGenerator<Row[]> {
+  try {
+    let [rows, at]: [Row[] | undefined, number] = [(await later.next()).value, 0];
+    for await (const block of earlier) {
+      let both: Row[] = [];
+      for (const row of block) {
+        let order = 1;
+        while (rows && order !== 0) {
+          order = byDelivery(rows[at] as Row, row);
+          if (order > 0) break;
+          both.push(rows[at++] as Row);
+          if (at < rows.length) continue;
+          yield both;
+          [both, rows, at] = [[], (await later.next()).value, 0];
+        }
+        if (order !== 0) both.push(row);
+      }
+      if (both.length > 0) yield both;
     }
-    if (rest) yield parseRow(rest, path);
+    if (rows) yield rows.slice(at);
+    yield* later;
+  } finally {
+    await later.return(undefined);
   }
 }
 
-/** Each file's latest row, from the merged rows and these parts. */
-export async function* currentRows(storage: BatchStorage, parts: string[]): AsyncGenerator<Row> {
-  const passes = new Map<string, string[]>([['', [LAYOUT.rows]]]);
+/** Each delivery's latest row, from the merged rows and these parts, in blocks. */
+export function currentBlocks(storage: BatchStorage, parts: string[]): AsyncGenerator<Row[]> {
+  const passes = new Map<string, string[]>();
   for (const path of parts) {
     const pass = path.replace(/-\d+\.jsonl$/, '');
     passes.set(pass, [...(passes.get(pass) ?? []), path]);
   }
-  const streams = [...passes.values()].map((paths) => readRows(storage, paths));
-  const next = async (index: number): Promise<Row | undefined> => (await streams[index]?.next())?.value;
-  try {
-    const heads = await Promise.all(streams.map((_, index) => next(index)));
-    for (;;) {
-      // Of rows for one file, the later pass wins.
-      const row = heads.reduce((least, head) => (head && (!least || head.file <= least.file) ? head : least));
-      if (!row) return;
-      yield row;
-      for (const [index, head] of heads.entries()) if (head?.file === row.file) heads[index] = await next(index);
-    }
-  } finally {
-    await Promise.all(streams.map((stream) => stream.return(undefined)));
-  }
+  return [[LAYOUT.rows], ...passes.values()].map((paths) => readBlocks(storage, paths)).reduce(merged);
 }
 
-/** Pairs sorted files with sorted rows. Either side of a pair may be missing. */
-export async function* paired<F extends { file: string }>(
-  files: F[],
-  rows: AsyncIterable<Row>,
-): AsyncGenerator<[F | undefined, Row | undefined]> {
-  let at = 0;
-  for await (const row of rows) {
-    for (; at < files.length && (files[at] as F).file < row.file; at++) yield [files[at], undefined];
-    yield [files[at]?.file === row.file ? files[at++] : undefined, row];
-  }
-  for (; at < files.length; at++) yield [files[at], undefined];
+export async function* currentRows(storage: BatchStorage, parts: string[]): AsyncGenerator<Row> {
+  for await (const rows of currentBlocks(storage, parts)) yield* rows;
 }

@@ -1,7 +1,8 @@
 // Where a batch keeps its results: a folder, an S3 prefix, or records in the store that a client copies to its disk.
 
+import { existsSync } from 'node:fs';
 import { open, readdir, rm } from 'node:fs/promises';
-import { join, posix, relative, resolve } from 'node:path';
+import { join, posix, relative } from 'node:path';
 import type { Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import type { BatchRequest } from '../../common/contracts/batch.js';
@@ -12,6 +13,7 @@ import { writeAtomically } from '../../common/files.js';
 import type { Settings } from '../../common/settings.js';
 import type { Store } from '../store/index.js';
 import { asS3Folder, getWholeRecord, isS3Address, openS3 } from '../store/index.js';
+import { absolute } from './addresses.js';
 
 /** Paths are relative, with forward slashes. Every write is atomic. */
 export interface BatchStorage {
@@ -20,6 +22,8 @@ export interface BatchStorage {
   write(path: string, content: string | Readable): Promise<void>;
   /** The paths of the files under a folder. */
   list(folder: string): Promise<string[]>;
+  /** A quick test of whether a path under a folder is there, for asking about many. */
+  contents(folder: string): Promise<(path: string) => boolean>;
   remove(path: string): Promise<void>;
   removeFolder(folder: string): Promise<void>;
   /** Throws if no write could succeed, where that can be told beforehand. */
@@ -29,10 +33,6 @@ export interface BatchStorage {
 /** Refuses a path or an address that may not be used, or gives the one to use. */
 export type Guard = (address: string) => Promise<string>;
 export const UNGUARDED: Guard = async (address) => address;
-
-export function absolute(cwd: string, address: string): string {
-  return isS3Address(address) ? address : resolve(cwd, address);
-}
 
 export function readStoredText(storage: BatchStorage, path: string): Promise<string | undefined> {
   return storage.read(path, text);
@@ -71,6 +71,7 @@ export function folderStorage(root: string, guard = UNGUARDED): BatchStorage {
         .filter((entry) => entry.isFile())
         .map((entry) => relative(real, join(entry.parentPath, entry.name)));
     },
+    contents: async () => (path) => existsSync(`${root}/${path}`),
     remove: async (path) => rm(await at(path), { force: true }).catch(explain),
     removeFolder: async (folder) => rm(await at(folder), { force: true, recursive: true }).catch(explain),
     checkWritable: () => checkWritable(root),
@@ -117,9 +118,13 @@ function relayStorage(store: Store, relay: string): BatchStorage {
   });
 }
 
-function flatStorage(storage: Omit<BatchStorage, 'removeFolder'>): BatchStorage {
+function flatStorage(storage: Omit<BatchStorage, 'contents' | 'removeFolder'>): BatchStorage {
   return {
     ...storage,
+    async contents(folder) {
+      const paths = new Set(await storage.list(folder));
+      return (path) => paths.has(path);
+    },
     async removeFolder(folder) {
       for (const path of await storage.list(folder)) await storage.remove(path);
     },

@@ -122,7 +122,7 @@ test('a second run does only new, changed or failed files', async () => {
     success: true,
     processed: 4,
     unchanged: 2,
-    notes: [expect.stringMatching(/leave out 1 file/)],
+    notes: [expect.stringMatching(/replaced the results of 1 file/), expect.stringMatching(/leave out 1 file/)],
   });
   expect(revenues()).toEqual([0, 70, 30, 40, 80, 90]);
   expect(existsSync(lost)).toBe(true);
