@@ -6,7 +6,7 @@ import type { BatchRequest, PromptBatch, TaskBatch } from './batch/types.js';
 import { ClientContext } from './context.js';
 import { type DebugRequest, type DebugResult, debug } from './debug.js';
 import { attachGenerate, type GenerateHandle, startGenerate } from './handle.js';
-import { type AutoCoderOptions, mergeOptions, parseOptions, type RunOptions, splitOptions } from './options.js';
+import { type AutoCoderOptions, mergeOptions, mergeRunOptions, parseOptions, splitOptions } from './options.js';
 import { encodeRequest } from './request.js';
 import type { GenerateResult } from './result.js';
 import { Task, type TaskOptions } from './task.js';
@@ -76,7 +76,7 @@ export class AutoCoder {
   /** Opens a saved task. It keeps the limits that it was checked with, unless options say otherwise. */
   async load<A = AnyValues, R = AnyValues>(folder: string, options: TaskOptions = {}): Promise<Task<A, R>> {
     const { definition, needs, ...saved } = await loadTask(await this.#link.store(), folder);
-    const base = parseOptions(mergeOptions<RunOptions>(saved.options, this.#options));
+    const base = parseOptions(mergeRunOptions(saved.options, this.#options));
     const task = new Task<A, R>({ context: this.#link, definition, options: base, samples: {} }, options);
     checkGrants(folder, needs, task.parts.options);
     return task;

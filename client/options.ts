@@ -74,6 +74,11 @@ export function mergeOptions<T extends object>(...layers: T[]): T {
   return Object.fromEntries(layers.flatMap(Object.entries).filter(([, value]) => value !== undefined)) as T;
 }
 
+/** As `mergeOptions`, but a limit that is given leaves the other limits as they were. */
+export function mergeRunOptions(...layers: RunOptions[]): RunOptions {
+  return { ...mergeOptions(...layers), resources: mergeOptions(...layers.map(({ resources = {} }) => resources)) };
+}
+
 export function parseOptions({ settings: _, ...options }: AutoCoderOptions): Options {
   return validate(optionsSchema, options, 'options');
 }

@@ -19,6 +19,7 @@ const shapeSchema = z.object({
   outputs: anyRecord.optional(),
   examples: z.array(z.object({ inputs: anyRecord.optional(), outputs: anyRecord })).optional(),
   tests: z.string().optional(),
+  code: z.string().optional(),
   docs: z.array(z.string()).optional(),
 });
 
@@ -36,7 +37,7 @@ export function readSource(what: string, path: string): Promise<string> {
 
 export async function encodeRequest(store: Store, given: GenerateRequest, options: Options): Promise<Request> {
   validate(shapeSchema, given, 'request');
-  const { samples = {}, inputs = {}, outputs = {}, examples = [], tests, docs = [], ...rest } = given;
+  const { samples = {}, inputs = {}, outputs = {}, examples = [], tests, code, docs = [], ...rest } = given;
   const uploads = Object.entries(samples).map(async ([name, value]) => [
     name,
     await upload(store, `Sample "${name}"`, name, value, { read: (inputs[name] as Partial<Field> | undefined)?.read }),
@@ -49,6 +50,7 @@ export async function encodeRequest(store: Store, given: GenerateRequest, option
       inputs: describeFields('inputs', inputs),
       outputs: describeFields('outputs', outputs),
       tests: tests === undefined ? undefined : await sourceOf('tests', tests),
+      code: code === undefined ? undefined : await sourceOf('code', code),
       docs: await Promise.all(docs.map((doc) => (/^https?:\/\//.test(doc) ? doc : upload(store, 'docs', 'docs', doc)))),
       options,
     },

@@ -5,7 +5,7 @@ import type { Fields, Values } from '../common/contracts/values.js';
 import { AutoCoderError } from '../common/errors.js';
 import { saveTask } from '../lib/saved-task/index.js';
 import type { ClientContext } from './context.js';
-import { mergeOptions, parseRunOptions, type RunOptions } from './options.js';
+import { mergeRunOptions, parseRunOptions, type RunOptions } from './options.js';
 import type { AnyValues, FieldSpecs } from './types.js';
 import { decodeValues, encodeValues } from './values.js';
 import { WorkflowRun } from './workflow-run.js';
@@ -51,7 +51,7 @@ export class Task<A = AnyValues, R = AnyValues> {
   constructor(parts: TaskParts, { retries, ...options }: TaskOptions = {}) {
     this.#parts = {
       ...parts,
-      options: parseRunOptions(mergeOptions<RunOptions>(parts.options, options, { sandboxRetries: retries })),
+      options: parseRunOptions(mergeRunOptions(parts.options, options, { sandboxRetries: retries })),
     };
     ({
       name: this.name,

@@ -82,6 +82,8 @@ export interface GenerateRequest<
   examples?: readonly Example<NoInfer<Arguments<S, I>>, NoInfer<O>>[];
   /** pytest source, or the path of a `.py` file. It never changes. */
   tests?: string;
+  /** A script to start from: its source, or the path of a `.py` file. With `tests` that pass, no model is called. */
+  code?: string;
   /** Files, folders and URLs that the code should follow. */
   docs?: readonly string[];
 }

@@ -1,4 +1,5 @@
 import type { RunOutcome, RunRequest } from '../../common/contracts/task.js';
+import { fileValueSchema } from '../../common/contracts/values.js';
 import { AutoCoderError } from '../../common/errors.js';
 import { describeFailure } from '../../lib/sandbox/index.js';
 import type { Dependencies } from '../dependencies.js';
@@ -32,7 +33,12 @@ export async function runTask(
     },
     { run: { kind: 'script', inputs } },
   );
-  const error = describeFailure(run, options);
+  const sizes = Object.values(inputs).map((value) => fileValueSchema.safeParse(value).data?.blob.size ?? 0);
+  const error = describeFailure(
+    run,
+    options,
+    sizes.reduce((sum, size) => sum + size, 0),
+  );
   const told = { notes: [...notes, ...violations], log: logOf(run) };
   return error ? { status: 'failed', error, ...told } : { status: 'ok', outputs: run.outputs ?? {}, ...told };
 }

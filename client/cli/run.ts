@@ -1,14 +1,11 @@
-import { mkdir, mkdtemp } from 'node:fs/promises';
-import { join } from 'node:path';
 import { Command } from 'commander';
-import { isContent } from '../../common/contracts/scalars.js';
-import { checkWritable } from '../../common/disk.js';
+import type { Fields } from '../../common/contracts/values.js';
 import { AutoCoder } from '../auto-coder.js';
-import { StoredDir, StoredFile } from '../stored.js';
-import type { AnyValues } from '../types.js';
-import { addSandboxFlags, inputValues, repeatable, type SandboxFlags, sandboxOptions } from './flags.js';
+import { addSandboxFlags, inputValues, pairs, repeatable, type SandboxFlags, sandboxOptions } from './flags.js';
+import { openInput, withStandardInput } from './input-files.js';
 import { interruptible } from './interrupt.js';
 import { type JsonFlag, plain, print, tell, warn } from './output.js';
+import { checkOut, saveFiles } from './output-files.js';
 import { readOption } from './read-flags.js';
 import { describeValues } from './report.js';
 
@@ -18,26 +15,21 @@ interface Flags extends SandboxFlags, JsonFlag {
   out?: string;
 }
 
-/** Writes file and folder outputs, and gives their paths in their place. Without `out` they get a new folder. */
-async function saveFiles(outputs: AnyValues, out: string | undefined): Promise<AnyValues> {
-  const saved = { ...outputs };
-  let folder = out;
-  for (const [name, value] of Object.entries(outputs)) {
-    if (!(value instanceof StoredFile || value instanceof StoredDir)) continue;
-    folder ??= await mkdir('outputs').then(
-      () => 'outputs',
-      () => mkdtemp('outputs-'),
-    );
-    saved[name] = await value.save(join(folder, value instanceof StoredDir ? name : '/'));
-  }
-  return saved;
+/** The values of `--input`, with the file that was given with no name, and with standard input in place of `-`. */
+async function givenInputs(fields: Fields, file: string | undefined, flags: Flags): Promise<Record<string, string>> {
+  const given = pairs('--input', flags.input);
+  if (file !== undefined) given[openInput(fields, file, Object.keys(given), '--input')] = file;
+  const files = Object.entries(given).filter(([name]) => fields[name]?.type === 'file');
+  return { ...given, ...(await withStandardInput(Object.fromEntries(files))) };
 }
 
-async function run(folder: string, flags: Flags): Promise<void> {
+async function run(folder: string, file: string | undefined, flags: Flags): Promise<void> {
   const task = await new AutoCoder().load(folder, sandboxOptions(flags));
   for (const { check, detail } of task.evidence) if (check === 'edits') warn(detail);
-  const inputs = inputValues(task.inputs, flags);
-  if (Object.values(task.outputs).some(isContent)) checkWritable(flags.out ?? '.');
+  const given = await givenInputs(task.inputs, file, flags);
+  const input = Object.entries(given).map((pair) => pair.join('='));
+  const inputs = inputValues(task.inputs, { ...flags, input });
+  checkOut(task.outputs, flags.out, Object.values(given));
   const onLog = (text: string): void => tell(plain(text).trimEnd());
   const outputs = await saveFiles(
     await interruptible((signal) => task.run(inputs, { signal, onWarning: warn, onLog })),
@@ -50,8 +42,9 @@ export function runCommand(): Command {
   const command = new Command('run')
     .description('run a saved task, with no model call')
     .argument('<dir>', 'the saved task')
+    .argument('[file]', 'the value of its one open file input, or - for standard input')
     .addOption(repeatable('--input <NAME=VALUE>', 'an input: a value, or the path of a file'))
     .addOption(readOption())
-    .option('--out <dir>', 'where file outputs go (default: a new folder here)');
+    .option('--out <path>', 'a folder for file outputs, or a name for the only one (default: outputs, outputs-2, …)');
   return addSandboxFlags(command).action(run);
 }
