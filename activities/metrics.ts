@@ -1,4 +1,5 @@
 import { Context } from '@temporalio/activity';
+import type { BatchSummary } from '../common/contracts/batch.js';
 import type { Verdict } from '../common/contracts/task.js';
 import type { TokenUsage } from '../common/contracts/usage.js';
 
@@ -16,6 +17,12 @@ export function countVerdict(verdict: Verdict): void {
   Context.current()
     .metricMeter.createCounter('autocoder_verdicts', undefined, 'Finished generations')
     .add(1, { verdict });
+}
+
+/** Counts the files that this run worked on. Each status gets a value, so that a rule can tell none from unknown. */
+export function countFiles({ thisRun }: BatchSummary): void {
+  const files = Context.current().metricMeter.createCounter('autocoder_files', undefined, 'Files that batches did');
+  for (const [status, number] of Object.entries(thisRun ?? {})) files.add(number, { status });
 }
 
 export async function timeSandbox<T>(sandbox: string, run: () => Promise<T>): Promise<T> {

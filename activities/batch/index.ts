@@ -1,7 +1,8 @@
 import { adoptVersion } from './adopt-version.js';
 import { nextShape } from './next-shape.js';
+import { notify } from './notify.js';
 import { publish } from './publish.js';
 import { runChunk } from './run-chunk.js';
 import { survey } from './survey.js';
 
-export const BATCH_WORK = { survey, runChunk, nextShape, adoptVersion, publish };
+export const BATCH_WORK = { survey, runChunk, nextShape, adoptVersion, publish, notify };

@@ -5,7 +5,9 @@ import { clip, count } from '../../common/text.js';
 import { LAYOUT, listParts, type Row, readManifest } from '../../lib/batch-folder/index.js';
 import { withScratch } from '../../lib/sandbox/index.js';
 import type { Dependencies } from '../dependencies.js';
+import { countFiles } from '../metrics.js';
 import { type BatchSpec, openBatch, type Page, readPages } from './batch-spec.js';
+import { combine } from './combine.js';
 import { isWanted, type Tried } from './next-shape.js';
 import { renderReport } from './report/report.js';
 import { Tally } from './report/tally.js';
@@ -58,8 +60,9 @@ export async function publish(dependencies: Dependencies, ending: PublishInput):
   const { notes, ...merged } = await withScratch(dependencies.settings, (scratch) => writeResults(merge, scratch));
 
   const processed = merged.thisRun.ok + merged.thisRun.failed + merged.thisRun.drifted;
+  const combined = await combine(dependencies, storage, spec);
   const summary: BatchSummary = {
-    success: tally.total === tally.counts.ok && !ending.stopped,
+    success: tally.total === tally.counts.ok && !ending.stopped && !combined.tables.some(({ error }) => error),
     total: tally.total,
     ...tally.counts,
     ...merged,
@@ -70,11 +73,14 @@ export async function publish(dependencies: Dependencies, ending: PublishInput):
       .slice(0, CAUSES_SUMMED_UP)
       .map(({ examples, ...cause }) => ({ ...cause, example: examples[0]?.file ?? '' })),
     generations: ending.generations,
-    notes: [...spec.notes, ...notes],
+    notes: [...spec.notes, ...notes, ...combined.notes],
+    anomalous: tally.anomalous,
+    combined: combined.tables.length > 0 ? combined.tables : undefined,
     out,
   };
   await storage.write(LAYOUT.report, renderReport({ spec, summary, tally, versions, stopped: ending.stopped }));
   // Oldest first, so that what an interruption leaves behind never hides a later row.
   for (const part of parts) await storage.remove(part);
+  countFiles(summary);
   return summary;
 }

@@ -5,6 +5,7 @@ import type { FileStatus } from '../../common/contracts/batch.js';
 import { isContent } from '../../common/contracts/scalars.js';
 import type { DirValue, Fields, FileValue, Json, TypeName } from '../../common/contracts/values.js';
 import { outputPath, type Row } from '../../lib/batch-folder/index.js';
+import { safeCell } from '../../lib/combine/index.js';
 
 const BEFORE = ['file', 'status'];
 const AFTER = ['version', 'error', 'notes'];
@@ -61,12 +62,6 @@ export function textOf(value: Json | undefined, type: TypeName): string {
   return type === 'json' || typeof value === 'object' ? JSON.stringify(value) : String(value);
 }
 
-/** An apostrophe keeps a spreadsheet from running text as a formula. Some split at semicolons or tabs too. */
-function cell(text: string, isNumber = false): string {
-  const safe = !isNumber && /^(\s*[=+\-@＝＋－＠]|[\t\r\n])/.test(text) ? `'${text}` : text;
-  return /[",;\t\r\n]/.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
-}
-
 export function csvHeader(fields: Fields): string {
   const outputs = Object.keys(fields).map((name) => ([...BEFORE, ...AFTER].includes(name) ? `outputs.${name}` : name));
   return `${[...BEFORE, ...outputs, ...AFTER].join(',')}\n`;
@@ -80,8 +75,8 @@ export function csvLine(result: Result, fields: Fields): string {
   const notes = duplicateOf === undefined ? result.notes : [`A duplicate of ${duplicateOf}.`, ...result.notes];
   const values = Object.entries(fields).map(([name, { type }]) => {
     const text = textOf(outputs?.[name], type);
-    return cell(text, (NUMERIC.includes(type) || type === 'json') && /^-?\d[\d.]*(e[+-]?\d+)?$/.test(text));
+    return safeCell(text, NUMERIC.includes(type) || type === 'json');
   });
   const reason = error?.split('\n', 1)[0] ?? '';
-  return `${[cell(file), status, ...values, version ?? '', cell(reason), cell(notes.join(' '))].join(',')}\n`;
+  return `${[safeCell(file), status, ...values, version ?? '', safeCell(reason), safeCell(notes.join(' '))].join(',')}\n`;
 }

@@ -20,6 +20,7 @@ import { mergeOptions } from '../options.js';
 import type { AnyValues } from '../types.js';
 import { decodeValues } from '../values.js';
 import { WorkflowRun } from '../workflow-run.js';
+import { checkNotifyVariable } from './outlets.js';
 import { fetchOut, relayed, sendOut } from './relay.js';
 import { batchIdOf, type Encoded, encodeBatch, type Host, mayGenerate, variablesOf } from './request.js';
 import type { BatchRequest, FileResult } from './types.js';
@@ -159,6 +160,7 @@ export async function startBatch(host: Host, job: BatchRequest): Promise<BatchHa
   const { context } = host;
   const encoded = await encodeBatch(host, job);
   if (!isS3Address(encoded.request.out)) checkWritable(encoded.request.out);
+  checkNotifyVariable(context, encoded.request);
   const request = context.isEmbedded ? encoded.request : await relayed(context, encoded.request);
   const id = batchIdOf(request);
   if (request.relay && !(await isOpen(context, id))) await sendOut(context, request);

@@ -1,5 +1,6 @@
 // From the caller's batch to the workflow's input.
 import { z } from 'zod';
+import { variableOf } from '../../common/contracts/alert.js';
 import { batchRequestSchema, type BatchRequest as Wire } from '../../common/contracts/batch.js';
 import type { Fields } from '../../common/contracts/values.js';
 import { AutoCoderError } from '../../common/errors.js';
@@ -13,6 +14,7 @@ import { encodeRequest } from '../request.js';
 import type { Task } from '../task.js';
 import type { AnyValues, FieldSpecs, GenerateRequest } from '../types.js';
 import { encodeValues } from '../values.js';
+import { checkOutlets, encodeOutlets } from './outlets.js';
 import type { BatchRequest, PromptBatch, TaskBatch } from './types.js';
 
 /** What a batch needs of its coder. */
@@ -101,14 +103,18 @@ async function fromPrompt(
 export async function encodeBatch(host: Host, job: BatchRequest): Promise<Encoded> {
   const places = validate(placesSchema, job, 'batch');
   const { options, rest } = splitOptions(job as TaskBatch & PromptBatch);
-  const { files: _, out: __, each, read, onDrift, onChange, maxGenerations, concurrency, chunkSize, ...what } = rest;
+  const { files: _, out: __, each, read, onDrift, onChange, maxGenerations, concurrency, chunkSize, ...others } = rest;
+  const { combine, key, notify, ...what } = others;
   if ((what.task === undefined) === (what.prompt === undefined))
     throw new AutoCoderError('bad_input', 'A batch takes either a task, or a prompt and outputs.');
   const { wire, outputSpecs } = await (what.task === undefined
     ? fromPrompt(host, options, each, mergeOptions(what))
     : fromTask(host, options, each, what));
   const controls = { read, onDrift, onChange, maxGenerations, concurrency, chunkSize, cwd: process.cwd() };
-  return { request: validate(batchRequestSchema, { ...wire, ...places, ...controls }, 'batch'), outputSpecs };
+  const outlets = await encodeOutlets(host.context, { combine, key, notify });
+  const request = validate(batchRequestSchema, { ...wire, ...places, ...controls, ...outlets }, 'batch');
+  await checkOutlets(request);
+  return { request, outputSpecs };
 }
 
 /** One id for each out folder, by whatever link it is named, so that two batches never write there at once. */
@@ -122,5 +128,6 @@ export function mayGenerate({ task, onDrift }: Wire): boolean {
 
 /** The variables that its activities read. */
 export function variablesOf(request: Wire): string[] {
-  return [...(mayGenerate(request) ? modelVariables(request.options) : []), ...request.options.secrets];
+  const model = mayGenerate(request) ? modelVariables(request.options) : [];
+  return [model, request.options.secrets, variableOf(request.notify) ?? []].flat();
 }

@@ -37,6 +37,7 @@ const timingSchema = z
     every: secondsSchema.refine((seconds) => Number.isInteger(seconds), 'expected whole seconds').optional(),
     timeZone: z.string().refine(isTimeZone, 'expected a name such as Europe/Berlin').default('UTC'),
     settle: z.unknown().optional(),
+    expectEvery: z.unknown().optional(),
     paused: z.boolean().default(false),
   })
   .refine(({ cron, every }) => !cron !== !every, 'give either cron or every');
@@ -84,10 +85,14 @@ export class Schedules {
   async create<A = AnyValues, R = AnyValues>(
     job: ScheduleTiming & (TaskBatch<A, R> | PromptBatch),
   ): Promise<ScheduleInfo> {
-    const { id, cron, every, timeZone, paused, settle } = validate(timingSchema, job, 'schedule');
+    const { id, cron, every, timeZone, paused, settle, expectEvery } = validate(timingSchema, job, 'schedule');
     const batch = Object.fromEntries(Object.entries(job).filter(([name]) => !(name in timingSchema.shape)));
     const encoded = await encodeBatch(this.#host, batch as unknown as BatchRequest);
-    const request = validate(batchRequestSchema, { ...encoded.request, schedule: { id, settle } }, 'schedule');
+    const request = validate(
+      batchRequestSchema,
+      { ...encoded.request, schedule: { id, settle, expectEvery } },
+      'schedule',
+    );
     const { context } = this.#host;
     const { cwd, files, out } = request;
     // The embedded server's workers share this disk, so a wrong path shows now rather than in the first run.

@@ -24,6 +24,12 @@ interface BatchOptions extends Omit<AutoCoderOptions, 'settings' | 'interactive'
    * @default what the folder was last given, or else 'replace'
    */
   onChange?: 'replace' | 'keep';
+  /** A table output to gather from all files into `<output>.csv` and `<output>.parquet`, in `out`. */
+  combine?: string;
+  /** With `combine`: the column or columns that identify a row. The latest file's row wins. */
+  key?: string | readonly string[];
+  /** An address to post new problems to, or the name of an environment variable that holds one. */
+  notify?: string;
   /** Generations in one run. @default 5 */
   maxGenerations?: number;
   /** Chunks that run at once. @default the worker's cores, or 8 on Kubernetes */
@@ -77,6 +83,8 @@ export interface ScheduleTiming {
   timeZone?: string;
   /** How long a file must have been still before a run takes it. @default '5s' */
   settle?: Duration;
+  /** With `notify`: tell when no new file has come for this long. */
+  expectEvery?: Duration;
   /** @default false */
   paused?: boolean;
 }

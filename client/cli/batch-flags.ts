@@ -1,5 +1,5 @@
 // The arguments and flags that `batch` and `schedule create` share, and their meaning as a batch.
-import { type Command, Option } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 import { TYPE_NAMES } from '../../common/contracts/values.js';
 import { AutoCoderError } from '../../common/errors.js';
 import type { AutoCoder } from '../auto-coder.js';
@@ -24,11 +24,19 @@ import { type RequestFlags, requestOf } from './request-flags.js';
 type Passed = 'out' | 'maxGenerations' | 'concurrency' | 'chunkSize' | 'name' | 'privacy' | 'candidates';
 export interface BatchFlags extends RequestFlags, ModelFlags, SandboxFlags, JsonFlag, Pick<PromptBatch, Passed> {
   prompt?: string;
+  combine?: string;
+  key?: string[];
+  notify?: string;
   onDrift?: 'set-aside' | 'regenerate';
   onChange?: PromptBatch['onChange'];
 }
 
 const PROMPT_ONLY = ['output', 'schema', 'constraint', 'docs'] as const;
+
+function once(output: string, earlier?: string): string {
+  if (earlier) throw new InvalidArgumentError('Give one --combine at a time. The folder keeps each table up to date.');
+  return output;
+}
 
 export function addBatchFlags(command: Command): Command {
   command
@@ -39,6 +47,9 @@ export function addBatchFlags(command: Command): Command {
     .addOption(readOption())
     .addOption(new Option('--on-drift <action>', 'for changed columns').choices(['set-aside', 'regenerate']))
     .addOption(new Option('--on-change <action>', 'for new content under an old name').choices(['replace', 'keep']))
+    .addOption(new Option('--combine <output>', 'gather this table from all files, as CSV and Parquet').argParser(once))
+    .addOption(repeatable('--key <column>', "with --combine: of rows with the same key, the latest file's wins"))
+    .option('--notify <URL or NAME>', 'post new problems to this address, or to the one in this variable')
     .option('--max-generations <n>', 'in one run (default: 5)', numeric)
     .option('--concurrency <n>', 'chunks at once (default: the cores)', numeric)
     .option('--chunk-size <n>', 'files in one sandbox (default: by the pace)', numeric)
@@ -70,6 +81,9 @@ export async function batchOf(
     out,
     onDrift,
     onChange: flags.onChange,
+    combine: flags.combine,
+    key: flags.key,
+    notify: flags.notify,
     maxGenerations,
     concurrency,
     chunkSize,

@@ -8,6 +8,7 @@ import { AutoCoder } from '../auto-coder.js';
 import type { BatchHandle } from '../batch/handle.js';
 import type { TaskBatch } from '../batch/types.js';
 import { addBatchFlags, type BatchFlags, batchOf } from './batch-flags.js';
+import { describeTable } from './combined-table.js';
 import { watch } from './interrupt.js';
 import { colors, plain, print, tell, warn } from './output.js';
 import { ProgressBar } from './progress-bar.js';
@@ -39,6 +40,7 @@ function describeSummary(summary: BatchSummary, flags: BatchFlags): string {
     ...lines,
     ...[...refusals].map((error) => `A generation failed: ${plain(error)}`),
     ...(mayRegenerate ? ['To get a new version of the task for the drifted files, add --on-drift regenerate.'] : []),
+    ...(summary.combined ?? []).flatMap(describeTable),
     `In ${out}: ${RESULT_FILES.join(', ')}`,
   ].join('\n');
 }
@@ -75,6 +77,7 @@ async function batch(first: string, rest: string[], flags: BatchFlags): Promise<
   const handle = await coder.batch((await batchOf(coder, first, rest, flags)) as TaskBatch);
   const summary = await follow(handle);
   for (const note of summary.notes) warn(note);
+  if (summary.alertError) warn(summary.alertError);
   print(flags, { id: handle.id, url: handle.url, ...summary }, () => describeSummary(summary, flags));
   if (!summary.success) process.exitCode = 1;
 }

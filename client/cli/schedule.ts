@@ -52,8 +52,8 @@ async function create(
   flags: BatchFlags & Omit<ScheduleTiming, 'id'>,
 ): Promise<void> {
   const coder = new AutoCoder();
-  const { cron, every, timeZone, paused } = flags;
-  const timing = { id, cron, every, timeZone, paused, settle: flags.settle === '0' ? 0 : flags.settle };
+  const { cron, every, timeZone, paused, expectEvery } = flags;
+  const timing = { id, cron, every, timeZone, paused, expectEvery, settle: flags.settle === '0' ? 0 : flags.settle };
   const info = await coder.schedule.create({ ...(await batchOf(coder, first, rest, flags)), ...timing });
   print(flags, info, () => describe([info]));
   if (info.files.length > 3 && !info.files.some((file) => file.includes('*')))
@@ -64,6 +64,8 @@ async function create(
 async function list(flags: JsonFlag): Promise<void> {
   const schedules = await new AutoCoder().schedule.list();
   print(flags, schedules, () => describe(schedules));
+  for (const { id, lastRun } of schedules)
+    if (lastRun?.summary?.alertError) warn(`${id}: ${lastRun.summary.alertError}`);
   remind(schedules.filter(({ paused }) => !paused));
 }
 
@@ -91,6 +93,7 @@ export function scheduleCommand(): Command {
     .option('--every <time>', 'such as 15m')
     .option('--time-zone <zone>', 'such as Europe/Berlin (default: UTC)')
     .option('--settle <time>', 'how long a file must have been still (default: 5s)')
+    .option('--expect-every <time>', 'with --notify: tell when no new file has come for this long')
     .option('--paused', 'run only when triggered or resumed');
   return new Command('schedule')
     .description('create and manage scheduled batches')

@@ -1,6 +1,8 @@
 // The input and the result of the `batch` workflow. Schedules store the input, so it must stay readable.
 import { z } from 'zod';
+import { notifySchema } from './alert.js';
 import { onAnomalySchema } from './anomaly.js';
+import { type CombinedTable, whyNotCombined } from './combine.js';
 import { optionsSchema } from './options.js';
 import { requestSchema } from './request.js';
 import { readOptionsSchema } from './tables.js';
@@ -38,11 +40,30 @@ export const batchRequestSchema = z
     maxGenerations: z.int().min(0).max(100).default(5),
     concurrency: z.int().min(1).max(200).optional(),
     chunkSize: z.int().min(1).max(MAX_CHUNK_FILES).optional(),
+    /** The table output to gather, and the columns by which a later file's row replaces an earlier one's. */
+    combine: z.string().min(1).optional(),
+    key: z.array(z.string().min(1)).optional(),
+    notify: notifySchema.optional(),
     /** Set on a schedule's runs. A file must have been still for `settle` seconds. */
-    schedule: z.strictObject({ id: z.string(), settle: z.literal(0).or(secondsSchema).default(5) }).optional(),
+    schedule: z
+      .strictObject({
+        id: z.string(),
+        settle: z.literal(0).or(secondsSchema).default(5),
+        expectEvery: secondsSchema.optional(),
+      })
+      .optional(),
     options: optionsSchema.prefault({}),
   })
-  .refine(({ task, request }) => !task !== !request, 'give either a task or a request');
+  .refine(({ task, request }) => !task !== !request, 'give either a task or a request')
+  .refine(({ key, combine }) => !key || combine, '--key goes with --combine (SDK: key, combine)')
+  .refine(
+    ({ schedule, notify }) => !schedule?.expectEvery || notify,
+    '--expect-every needs --notify to tell someone (SDK: expectEvery, notify)',
+  )
+  .superRefine(({ combine, task, request }, context) => {
+    const message = combine && whyNotCombined(combine, (task ?? request)?.outputs ?? {});
+    if (message) context.addIssue({ code: 'custom', path: ['combine'], message });
+  });
 export type BatchRequest = z.infer<typeof batchRequestSchema>;
 
 export type FileStatus = 'ok' | 'failed' | 'drifted';
@@ -63,7 +84,7 @@ export interface Generation {
 
 /** `ok`, `failed` and `drifted` count the rows of the results, whichever run made them. */
 export interface BatchSummary extends Counts {
-  /** True when every file is `ok`. */
+  /** True when every file is `ok`, and no combined table has an error. */
   success: boolean;
   total: number;
   /** Files that this run worked on. */
@@ -83,6 +104,12 @@ export interface BatchSummary extends Counts {
   generations: Generation[];
   /** Remarks on the fixed inputs, and on results that were replaced or left out. */
   notes: string[];
+  /** Files that have anomalies. Absent from the runs of release 0.1.0. */
+  anomalous?: number;
+  /** The folder's combined tables, if it has any. */
+  combined?: CombinedTable[];
+  /** Why the address of `notify` could not be told. The next run tries again. */
+  alertError?: string;
   out: string;
 }
 

@@ -19,3 +19,4 @@ export { Originals } from './originals.js';
 export { byFile, currentBlocks, currentRows, listParts, partPath, readBlocks, readRows } from './rows.js';
 export { listSources } from './sources.js';
 export { type BatchStorage, folderStorage, type Guard, openStorage } from './storage.js';
+export { checkTableFiles } from './tables.js';

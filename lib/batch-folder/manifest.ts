@@ -1,5 +1,6 @@
 // What an out folder knows of itself: its format, and every version of the task that has run there.
 import type { OnChange } from '../../common/contracts/batch.js';
+import type { CombinedTable } from '../../common/contracts/combine.js';
 import type { TaskDefinition } from '../../common/contracts/task.js';
 import { AutoCoderError } from '../../common/errors.js';
 import { FORMAT_VERSION, LAYOUT } from './layout.js';
@@ -33,6 +34,8 @@ export interface Manifest {
   checks?: { hash: string; since: number };
   /** The names of the combined tables' files. No batch takes them as input. */
   tables?: string[];
+  /** Each combined table by its output, with a hash of the results and the key that it was made from. */
+  combined?: Record<string, { table: CombinedTable; madeFrom?: string }>;
 }
 
 export async function readManifest(storage: BatchStorage, out: string): Promise<Manifest> {

@@ -52,9 +52,9 @@ async function delimiterOf(path: string): Promise<string> {
   return [',', '\t', ';', '|'].reduce((best, delimiter) => (widthBy(delimiter) > widthBy(best) ? delimiter : best));
 }
 
-async function readCsv(path: string, { addRow, signal }: ReadContext): Promise<Column[]> {
+async function readCsv(path: string, delimiter: string, { addRow, signal }: ReadContext): Promise<Column[]> {
   let names: string[] | undefined;
-  for await (const rows of parseCsv(textOf(path, signal), { delimiter: await delimiterOf(path), quote: '"' })) {
+  for await (const rows of parseCsv(textOf(path, signal), { delimiter, quote: '"' })) {
     for (const { cells, line, marks } of rows) {
       if (marks & Mark.unclosedQuote) throw new Malformed(`a quote on line ${line} is never closed`);
       const isBlank = cells.length === 1 && cells[0] === '';
@@ -107,13 +107,14 @@ async function readParquet(path: string, context: ReadContext): Promise<Column[]
 
 async function readByFormat(path: string, name: string, context: ReadContext): Promise<Column[]> {
   const extension = extname(name).toLowerCase();
-  if (/^(\.(csv|tsv|txt))?$/.test(extension)) return readCsv(path, context);
+  if (extension === '.tsv') return readCsv(path, '\t', context);
+  if (['.csv', '.txt', ''].includes(extension)) return readCsv(path, await delimiterOf(path), context);
   if (/^\.(parquet|pq)$/.test(extension)) return readParquet(path, context);
   if (/^\.(json|jsonl|ndjson)$/.test(extension))
     return readRecords(path, extension === '.json' ? 'json' : 'jsonl', context);
   if (!/^\.(xlsx?|ods)$/.test(extension)) throw new Malformed(`it is ${extension}, and a table is ${FORMATS}`);
   const sheet = await readInput({ path, name, read: { tidy: false, footer: 'keep' } }, context);
-  return readCsv(sheet.path, context);
+  return readCsv(sheet.path, ',', context);
 }
 
 /** Hands over each row and gives the columns, or says why the file is no table. The reason quotes no cell. */

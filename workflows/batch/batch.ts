@@ -19,6 +19,7 @@ import { unwrapFailure } from '../../common/failures.js';
 import { work } from '../activities.js';
 import { accept } from '../boundary.js';
 import type { generate } from '../generate/generate.js';
+import { announce } from './announce.js';
 import { filesIn, type Pass, runPass } from './pass.js';
 import { ProgressTracker } from './progress.js';
 
@@ -29,9 +30,13 @@ interface BatchState extends Survey {
   progress: BatchProgress;
 }
 
-/** list → run in chunks → for each set of columns that no version fits: generate, and run its files → write. */
+/** list → run in chunks → for each set of columns that no version fits: generate, and run its files → write → tell. */
 export async function batch(input: unknown, earlier?: BatchState): Promise<BatchSummary> {
   const request = accept(batchRequestSchema, input, 'batch');
+  return announce(request, () => runBatch(request, input, earlier));
+}
+
+async function runBatch(request: BatchRequest, input: unknown, earlier?: BatchState): Promise<BatchSummary> {
   const tracker = new ProgressTracker(
     earlier?.progress ?? { phase: 'listing', total: 0, unchanged: 0, ok: 0, failed: 0, drifted: 0, generations: [] },
   );

@@ -24,6 +24,7 @@ export class Tally {
   readonly first: (Pick<Result, 'file' | 'status' | 'version'> & { cells: string[]; remark: string })[] = [];
   /** Files with remarks on how they were read. */
   noted = 0;
+  anomalous = 0;
   private readonly byCause = new Map<string, Cause>();
 
   constructor(readonly fields: Fields) {
@@ -44,6 +45,7 @@ export class Tally {
     const { file, status, outputs, version, notes } = result;
     this.counts[status]++;
     if (notes.length > 0) this.noted++;
+    if (result.anomalies && !result.duplicateOf) this.anomalous++;
     if (version) this.versions.set(version, (this.versions.get(version) ?? 0) + 1);
     if (status !== 'ok') this.addCause(result, cause);
     if (this.first.length < ROWS_SHOWN) {
