@@ -26,7 +26,7 @@ async function profile(path: string, flags: Flags): Promise<void> {
     const problems: string[] = [];
     const { profile, context, notes } = await profileInput(
       source,
-      { scratch, maxSampleRows, maxTokens: MAX_TOKENS },
+      { scratch, maxSampleRows, maxTokens: MAX_TOKENS, forPerson: true },
       problems,
     );
     if (flags.json) return console.log(JSON.stringify({ file: source.name, ...profile, notes, problems }, null, 2));
@@ -37,7 +37,8 @@ async function profile(path: string, flags: Flags): Promise<void> {
       items.length > 0 ? [[title, ...items].join('\n- ')] : [];
     const parts = [
       `${source.name}: ${dialect.join(', ')}`,
-      context,
+      // Fences keep cells apart from instructions, which only a model needs.
+      context.replace(/^(`{3,})\w*\n(.*?)\n\1$/gms, (_, _fence, text) => text.replace(/^/gm, '  ')),
       ...list('Notes:', notes),
       ...list('Settle these before generate, run or batch will take the file:', problems),
     ];
@@ -49,7 +50,7 @@ async function profile(path: string, flags: Flags): Promise<void> {
 
 export function profileCommand(): Command {
   return new Command('profile')
-    .description('show how a file is read, and what the model is told about it')
+    .description('show how a file is read, and what it holds')
     .argument('<file>', 'a table, or any other file')
     .addOption(readOption())
     .option('--max-sample-rows <n>', 'how many rows to show', '10')

@@ -4,8 +4,8 @@ import { AutoCoderError } from '../../common/errors.js';
 import { validate } from '../../common/validate.js';
 
 const OPTIONS = Object.keys(readOptionsSchema.shape);
-const SWITCHES = ['raw', 'header', 'tidy', 'enforceConstraints'];
-const LISTS = ['nulls', 'textColumns'];
+const SWITCHES = ['raw', 'asWritten', 'header', 'tidy', 'enforceConstraints'];
+const LISTS = ['nulls', 'textColumns', 'sheets'];
 const CHARACTERS: Record<string, string> = {
   tab: '\t',
   '\\t': '\t',

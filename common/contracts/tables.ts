@@ -6,6 +6,8 @@ const character = z.string().regex(/^[^\r\n]$/, 'expected one character');
 export const readOptionsSchema = z.strictObject({
   /** Hand the file to the script byte for byte. */
   raw: z.boolean().optional(),
+  /** Find the table, but keep every cell as text, exactly as it is written. */
+  asWritten: z.boolean().optional(),
   /** What the file holds, when its name does not say. `text` passes unchanged. */
   format: z.enum(['csv', 'json', 'jsonl', 'parquet', 'excel', 'text']).optional(),
   /** Such as `utf-8`, `utf-16le`, `windows-1251` or `shift_jis`. */
@@ -35,6 +37,8 @@ export const readOptionsSchema = z.strictObject({
   textColumns: z.array(z.string()).optional(),
   /** A workbook's sheet, by name or by position from 1. */
   sheet: z.union([z.string().min(1), z.int().positive()]).optional(),
+  /** Several sheets, or `*` for all, stacked into one table whose first column names each row's sheet. */
+  sheets: z.array(z.string().min(1)).min(1).optional(),
   /** Refuse a file that breaks a constraint, rather than report it. */
   enforceConstraints: z.boolean().optional(),
 });
@@ -75,6 +79,8 @@ export type ContractColumn = z.infer<typeof contractColumnSchema>;
 /** What a task needs of a table. */
 export const tableContractSchema = z.object({
   columns: z.array(contractColumnSchema),
+  /** For stacked sheets: the columns that each had in the sample. */
+  sheets: z.record(z.string(), z.array(z.string())).optional(),
   /**
    * The sample's options that hold for later files too. `decimal`, `dateOrder` and `sheet` settle only what a file
    * itself leaves open.
@@ -89,6 +95,8 @@ export const tableContractSchema = z.object({
       decimal: true,
       dateOrder: true,
       sheet: true,
+      sheets: true,
+      asWritten: true,
     })
     .optional(),
 });

@@ -9,6 +9,7 @@ import { findDialect, looksLikeTable } from './formats/dialect.js';
 import { headOf, isBinary, openText } from './formats/encoding.js';
 import { jsonGrid } from './formats/json-grid.js';
 import { parquetGrid } from './formats/parquet-grid.js';
+import { stackedSheets } from './formats/stacked-sheets.js';
 import { workbookGrid } from './formats/workbook-grid.js';
 import { layoutOf } from './layout/scan.js';
 import { LIMITS, sizeInWords } from './limits.js';
@@ -92,7 +93,10 @@ async function openGrid(reading: Reading): Promise<Grid | undefined> {
     if (typeof grid === 'string') return undefined;
   }
   const grid = await gridOf(bytes, format, reading);
-  if (typeof grid !== 'string') return grid;
+  if (typeof grid !== 'string') {
+    const { format, sheet = '', sheets = [sheet] } = grid.dialect;
+    return options.sheets && format === 'excel' ? stackedSheets(sheets, reading, readInput) : grid;
+  }
   if (optional) return undefined;
   const cure = contract ? '' : ` To hand it to the script as it is, set ${reading.option('raw', true)}.`;
   throw reading.error(`expected a table, but ${grid}.${cure}`);

@@ -92,7 +92,7 @@ function describeColumn(planned: Planned, rows: number, reading: Reading): Colum
       first.row === 0 && others === 1
         ? ` If the row is one of units, set ${reading.option('skipAfterHeader', 1)}.`
         : '';
-    if (!wanted)
+    if (!wanted && !reading.options.asWritten)
       reading.notes.push(
         `Column ${quoted(name)} is text: it holds ${kind}, but for ${count(others, 'cell')} such as ${quoted(first.cell)} on ${reading.place(first.line)}.${units}`,
       );

@@ -36,6 +36,7 @@ export class Reading {
   ) {
     const { decimal, dateOrder, sheet: _, ...lasting } = settings.contract?.read ?? {};
     this.options = { ...lasting, ...source.read };
+    if (this.options.asWritten) this.options.tidy ??= false;
     this.fallback = { decimal, dateOrder };
     this.contract = settings.contract;
     this.signal = settings.signal;

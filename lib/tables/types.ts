@@ -35,6 +35,10 @@ export interface Dialect {
   quote?: string;
   escape?: string;
   sheet?: string;
+  /** The sheets with data, when the workbook has more than one. */
+  sheets?: string[];
+  /** When several sheets were read as one table: the columns of each. */
+  sheetColumns?: Record<string, string[]>;
 }
 
 export interface Row {

@@ -214,6 +214,7 @@ export class Converter {
   }
 
   conversionOf(column: Found): Conversion {
+    if (this.reading.options.asWritten) return TEXT;
     const { name, tally, wanted } = column;
     const family = this.familyOf(column);
     const conversion = family ? this[family](column) : TEXT;

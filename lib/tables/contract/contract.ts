@@ -31,9 +31,11 @@ const FAMILIES: Partial<Record<ColumnType, Family>> = {
 export function contractOf(table: Table, options: ReadOptions = {}): TableContract {
   const { nulls, tidy, ragged, footer, enforceConstraints, decimal, dateOrder, sheet } = options;
   const lasting = Object.entries({ nulls, tidy, ragged, footer, enforceConstraints, decimal, dateOrder, sheet });
+  lasting.push(['sheets', options.sheets], ['asWritten', options.asWritten]);
   const set = lasting.filter(([, value]) => value !== undefined);
   return {
     ...(set.length > 0 && { read: Object.fromEntries(set) }),
+    ...(table.dialect.sheetColumns && { sheets: table.dialect.sheetColumns }),
     columns: table.columns.map(({ name, type, nulls, spelling }) => ({
       name,
       type,

@@ -62,17 +62,17 @@ export async function workbookGrid(bytes: Bytes, reading: Reading): Promise<Grid
   if (chosen === undefined || !sheets.includes(chosen))
     throw reading.error(`sheet ${JSON.stringify(sheet)} is empty or does not exist. The sheets with data are ${list}.`);
   const other = sheets.find((name) => name !== chosen);
-  if (sheet === undefined && other)
+  if (sheet === undefined && other && !reading.options.sheets)
     reading.notes.push(
       `Of the sheets ${list}, only ${quoted(chosen)} was read. Choose another with ${reading.option('sheet', other)}.`,
     );
-  if (uncomputed)
+  if (uncomputed && !reading.options.sheets)
     reading.doubt(
       'a formula has no stored value. Open the workbook in a spreadsheet program and save it.',
       `sheet ${quoted(chosen)}, cell ${uncomputed}`,
     );
   return {
-    dialect: { format: 'excel', sheet: chosen },
+    dialect: { format: 'excel', sheet: chosen, ...(other && { sheets }) },
     unit: 'row',
     batches: convertedRows(request.target, reading, tidy ? tidied : undefined),
   };

@@ -10,26 +10,27 @@ import { type Bytes, openBytes } from '../formats/bytes.js';
 import { csvLine } from '../formats/csv.js';
 import { LIMITS } from '../limits.js';
 import { readInput } from '../read-input.js';
-import { Reading } from '../reading.js';
+import { quoted, Reading } from '../reading.js';
 import type { Input, Source, Table } from '../types.js';
-import { DATA_ONLY, linesWithin, privateContext, tableContext } from './context.js';
+import { describeReading } from './changes.js';
+import { DATA_ONLY, linesWithin, privateContext, type Showing, tableContext, tokensIn } from './context.js';
 import { type FileProfile, fileContext, kindInWords, profileFile } from './excerpts.js';
+import { firstRows } from './first-rows.js';
+import { nestedColumns, outlineOf } from './json-outline.js';
 import { profileWhileReading } from './parallel-profile.js';
 import { profileTable, type TableProfile } from './profile.js';
 import { madeUpJson, madeUpRows, madeUpText } from './stand-in.js';
 import { writeVaried } from './varied.js';
 
-export interface ProfileSettings {
+export interface ProfileSettings extends Showing {
   scratch: string;
-  maxSampleRows: number;
-  maxTokens: number;
   /** A table that does not meet it has `drift`, and no contract of its own. */
   contract?: TableContract;
   signal?: AbortSignal;
 }
 
 export interface Profiled extends Input {
-  /** For the model. */
+  /** For the model, unless `forPerson` is set. */
   context: string;
   /** For the user: with privacy it still holds real values. */
   profile: TableProfile | FileProfile;
@@ -37,10 +38,31 @@ export interface Profiled extends Input {
 
 export interface Sample extends Profiled {
   contract?: TableContract;
+  /** For the planner: the cells that the reader changed, and the sheets that it left out. */
+  reading?: string;
   /** With privacy: a made-up file of the same columns and types, for tests to run on. */
   standIn?: string;
   /** A changed copy of the table, or of its stand-in, that meets the same contract. */
   varied?: string;
+}
+
+const NESTED_ROWS = 2000;
+
+/** Follows a table's description with the structure of the JSON that its cells hold, if any. */
+function withStructure(
+  { columns }: Table,
+  rows: string[][],
+  showing: Showing,
+  describe: (showing: Showing) => string,
+): string {
+  const places = [...nestedColumns(columns, rows)].map(([at, values]) => ({
+    path: quoted(columns[at]?.name ?? ''),
+    values,
+  }));
+  if (places.length === 0 || showing.maxSampleRows === 0) return describe(showing);
+  const outline = fence(outlineOf(places, showing.maxTokens / 3).join('\n'));
+  const structure = `These columns hold JSON text. Its structure, where [] is each item of a list:\n${outline}`;
+  return `${describe({ ...showing, maxTokens: showing.maxTokens - tokensIn(structure) })}\n\n${structure}`;
 }
 
 /** Given `problems`, what is ambiguous is listed there instead of stopping the reading. */
@@ -55,16 +77,25 @@ export async function profileInput(source: Source, settings: ProfileSettings, pr
   const input = await pass;
   if (input.table) {
     const profile = early ?? (await profileTable(input.path, input.table, settings));
-    return { ...input, profile, context: tableContext(profile, settings.maxTokens) };
+    const showing = { ...settings, asWritten: source.read?.asWritten };
+    const rows = await firstRows(input.path, NESTED_ROWS);
+    return { ...input, profile, context: withStructure(input.table, rows, showing, (it) => tableContext(profile, it)) };
   }
   const reading = new Reading(source, settings);
   const bytes = openBytes(input.path, reading);
   const profile = await profileFile(bytes, reading);
-  return { ...input, profile, context: await fileContext(bytes, profile, settings.maxSampleRows, settings.maxTokens) };
+  return { ...input, profile, context: await fileContext(bytes, profile, settings) };
 }
 
-function madeUpTable({ columns }: Table): { rows: string[][]; csv: string } {
-  const rows = madeUpRows(columns);
+/** Of the `real` rows, only the structure of their JSON is kept. */
+function madeUpTable({ columns, dialect }: Table, real: string[][] = []): { rows: string[][]; csv: string } {
+  const plain = madeUpRows(columns);
+  for (const [at, values] of nestedColumns(columns, real))
+    for (const [row, cells] of plain.entries()) cells[at] = JSON.stringify(madeUpJson(values.slice(0, 200), row, 1));
+  const sheets = Object.entries(dialect.sheetColumns ?? {}).flatMap(([sheet, own]) =>
+    plain.map((cells) => columns.map(({ name }, at) => (at === 0 ? sheet : own.includes(name) ? `${cells[at]}` : ''))),
+  );
+  const rows = sheets.length > 0 ? sheets : plain;
   return { rows, csv: [columns.map(({ name }) => name), ...rows].map(csvLine).join('') };
 }
 
@@ -119,14 +150,16 @@ export async function describeSample(
       ? { ...sample, ...(await hideFile(profile, reading, settings.maxTokens)) }
       : sample;
   sample.contract = contractOf(table, source.read);
+  sample.reading = await describeReading(source, sample, settings);
   if (settings.privacy) {
     if (table.headerInDoubt)
       throw reading.error(
         `with privacy, the model sees the column names, and nothing shows whether this file's first row is names or data. Say which with ${reading.option('header', true, false)}.`,
       );
-    const { rows, csv } = madeUpTable(table);
+    const { rows, csv } = madeUpTable(table, await firstRows(sample.path, NESTED_ROWS));
     sample.standIn = reading.temporary('.csv');
-    sample.context = privateContext(table.columns, rows, settings.maxSampleRows, settings.maxTokens);
+    const showing = { ...settings, asWritten: source.read?.asWritten };
+    sample.context = withStructure(table, rows, showing, (it) => privateContext(table, rows, it));
     await writeFile(sample.standIn, csv);
   }
   if (table.rows > 0) {

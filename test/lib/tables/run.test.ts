@@ -161,5 +161,7 @@ test('profile prints the dialect, rows and columns, and what must be settled', a
   expect((await shared.cli(['profile', path, '--read', 'dateOrder=dmy'])).stdout).toContain(
     '"date": date; 2 distinct; from 2026-03-04',
   );
+  const { stdout } = await shared.cli(['profile', files.file('plain.csv', 'id,name\n1,Ann\n')]);
+  expect(stdout).toContain('A table of 1 row and 2 columns.\n\nColumns:\n  "id": int');
   expect((await shared.cli(['profile', files.file('empty.csv', '')])).code).toBe(2);
 });
