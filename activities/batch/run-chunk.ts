@@ -101,17 +101,26 @@ function causeOfRun({ limit, crash }: StepResult, error: string): string {
 /** Runs the files of one version, and fills in their rows. Gives the results of the first try, and its seconds. */
 async function runVersion(
   dependencies: Dependencies,
-  { request: { options } }: BatchSpec,
+  { request: { options, isolation } }: BatchSpec,
   { name, task }: Runnable,
   items: Item[],
 ): Promise<{ results: StepResult[]; seconds: number }> {
   const { environment, preload, source } = task;
   let first: { results: StepResult[]; seconds: number } | undefined;
   let open = items;
-  for (let retry = 0; open.length > 0 && retry <= options.sandboxRetries; retry++) {
+  for (let retry = 0; open.length > 0; retry++) {
+    const sharedProcess = isolation === 'chunk' && retry === 0;
     const { at, work } = await openSandbox(dependencies, options, `${name}-${retry}`);
     const steps = open.flatMap(({ run }) => run?.step ?? []);
-    const execution = { environment, options, signature: task, files: { 'solution.py': source }, preload, steps };
+    const execution = {
+      environment,
+      options,
+      signature: task,
+      files: { 'solution.py': source },
+      preload,
+      steps,
+      sharedProcess,
+    };
     const start = performance.now();
     const results = await timeSandbox(at.sandbox.kind, () => execute(at, execution, work));
     first ??= { results, seconds: (performance.now() - start) / 1000 };
@@ -120,7 +129,8 @@ async function runVersion(
       const error = describeFailure(result, options);
       if (error) fail(row, error, causeOfRun(result, error));
       else Object.assign(row, { status: 'ok', outputs: result.outputs ?? {}, error: undefined, cause: undefined });
-      return error !== undefined;
+      // The harness has run a crash again alone. Only here does an output turn out to be of the wrong type.
+      return error !== undefined && (retry < options.sandboxRetries || (sharedProcess && result.exitCode === 0));
     });
   }
   return first ?? { results: [], seconds: 0 };

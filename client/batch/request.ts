@@ -103,14 +103,26 @@ async function fromPrompt(
 export async function encodeBatch(host: Host, job: BatchRequest): Promise<Encoded> {
   const places = validate(placesSchema, job, 'batch');
   const { options, rest } = splitOptions(job as TaskBatch & PromptBatch);
-  const { files: _, out: __, each, read, onDrift, onChange, maxGenerations, concurrency, chunkSize, ...others } = rest;
+  const {
+    files: _,
+    out: __,
+    each,
+    read,
+    onDrift,
+    onChange,
+    maxGenerations,
+    concurrency,
+    chunkSize,
+    isolation,
+    ...others
+  } = rest;
   const { combine, key, notify, ...what } = others;
   if ((what.task === undefined) === (what.prompt === undefined))
     throw new AutoCoderError('bad_input', 'A batch takes either a task, or a prompt and outputs.');
   const { wire, outputSpecs } = await (what.task === undefined
     ? fromPrompt(host, options, each, mergeOptions(what))
     : fromTask(host, options, each, what));
-  const controls = { read, onDrift, onChange, maxGenerations, concurrency, chunkSize, cwd: process.cwd() };
+  const controls = { read, onDrift, onChange, maxGenerations, concurrency, chunkSize, isolation, cwd: process.cwd() };
   const outlets = await encodeOutlets(host.context, { combine, key, notify });
   const request = validate(batchRequestSchema, { ...wire, ...places, ...controls, ...outlets }, 'batch');
   await checkOutlets(request);

@@ -36,6 +36,8 @@ interface BatchOptions extends Omit<AutoCoderOptions, 'settings' | 'interactive'
   concurrency?: number;
   /** Files in one sandbox. @default chosen from the measured pace, up to 1,000 */
   chunkSize?: number;
+  /** `chunk` runs a chunk's files in one process, which is quicker, and lets them share libraries' state. @default 'file' */
+  isolation?: 'file' | 'chunk';
 }
 
 export interface TaskBatch<A = AnyValues, R = AnyValues> extends BatchOptions {

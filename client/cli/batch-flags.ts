@@ -21,7 +21,7 @@ import { type JsonFlag, warn } from './output.js';
 import { parseReadFlags, readOption } from './read-flags.js';
 import { type RequestFlags, requestOf } from './request-flags.js';
 
-type Passed = 'out' | 'maxGenerations' | 'concurrency' | 'chunkSize' | 'name' | 'privacy' | 'candidates';
+type Passed = 'out' | 'maxGenerations' | 'concurrency' | 'chunkSize' | 'isolation' | 'name' | 'privacy' | 'candidates';
 export interface BatchFlags extends RequestFlags, ModelFlags, SandboxFlags, JsonFlag, Pick<PromptBatch, Passed> {
   prompt?: string;
   combine?: string;
@@ -53,6 +53,12 @@ export function addBatchFlags(command: Command): Command {
     .option('--max-generations <n>', 'in one run (default: 5)', numeric)
     .option('--concurrency <n>', 'chunks at once (default: the cores)', numeric)
     .option('--chunk-size <n>', 'files in one sandbox (default: by the pace)', numeric)
+    .addOption(
+      new Option('--isolation <unit>', 'one process for each file, or for each chunk (default: file)').choices([
+        'file',
+        'chunk',
+      ]),
+    )
     .option('--name <name>', 'for listings and the report')
     .optionsGroup('Instead of a saved task:')
     .option('--prompt <text>', 'the job, in words; code is generated once for each set of columns')
@@ -87,6 +93,7 @@ export async function batchOf(
     maxGenerations,
     concurrency,
     chunkSize,
+    isolation: flags.isolation,
   } as const;
   if (prompt !== undefined) {
     const declared = (flags.input ?? []).filter((input) => /^[^=]*:file(=|$)/.test(input));

@@ -40,6 +40,7 @@ export const batchRequestSchema = z
     maxGenerations: z.int().min(0).max(100).default(5),
     concurrency: z.int().min(1).max(200).optional(),
     chunkSize: z.int().min(1).max(MAX_CHUNK_FILES).optional(),
+    isolation: z.enum(['file', 'chunk']).optional(),
     /** The table output to gather, and the columns by which a later file's row replaces an earlier one's. */
     combine: z.string().min(1).optional(),
     key: z.array(z.string().min(1)).optional(),
