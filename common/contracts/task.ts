@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { type Anomaly, onAnomalySchema } from './anomaly.js';
+import { type Baseline, baselineSchema } from './baseline.js';
 import { environmentSchema } from './execution.js';
 import { sandboxOptionsSchema } from './options.js';
 import { fieldsSchema } from './request.js';
@@ -34,6 +35,8 @@ export const taskSchema = z.object({
   inputs: fieldsSchema,
   outputs: fieldsSchema,
   contracts: z.record(nameSchema, tableContractSchema),
+  /** What ordinary files and outputs look like. Without it, nothing is flagged. */
+  baseline: baselineSchema.optional(),
   source: z.string(),
   tests: z.string(),
   userTests: z.string().optional(),
@@ -53,11 +56,13 @@ export const runRequestSchema = z.strictObject({
   inputs: z.record(z.string(), z.json()).default({}),
   options: sandboxOptionsSchema.prefault({}),
   onAnomaly: onAnomalySchema.optional(),
+  /** Take the inputs as ordinary: judge nothing, and give their baseline. */
+  accept: z.boolean().optional(),
 });
 export type RunRequest = z.infer<typeof runRequestSchema>;
 
 /** `notes` say how the inputs were read, and which constraints they break. */
 export type RunOutcome = { notes: string[]; anomalies?: Anomaly[]; log: string } & (
-  | { status: 'ok'; outputs: Values }
+  | { status: 'ok'; outputs: Values; seen?: Baseline }
   | { status: 'failed'; error: string }
 );

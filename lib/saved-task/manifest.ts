@@ -11,7 +11,7 @@ import { validate } from '../../common/validate.js';
 export const FORMAT_VERSION = 2;
 
 /** Optional fields of a task that are too long for task.json, and the JSON file that holds each. */
-export const FIELD_FILES: Partial<Record<keyof TaskDefinition, string>> = {};
+export const FIELD_FILES: Partial<Record<keyof TaskDefinition, string>> = { baseline: 'baseline.json' };
 
 export const manifestSchema = taskSchema
   .omit({ source: true, tests: true, userTests: true, environment: true })

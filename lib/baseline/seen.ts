@@ -1,0 +1,42 @@
+/** Repeats are looked for among this many rows from the top, which bounds memory at 128 MB for each count. */
+export const ROWS_SEARCHED_FOR_REPEATS = 8_000_000;
+
+/** 53 bits, and never 0. */
+function hashCells(cells: string[]): number {
+  let [a, b] = [0x811c9dc5, 0x1b873593];
+  for (const cell of cells) {
+    for (let at = 0; at <= cell.length; at++) {
+      const code = at < cell.length ? cell.charCodeAt(at) : 0x10000;
+      a = Math.imul(a ^ code, 0x9e3779b1);
+      a ^= a >>> 15;
+      b = Math.imul(b ^ code, 0x85ebca6b);
+      b ^= b >>> 13;
+    }
+  }
+  return (b >>> 11) * 2 ** 32 + (a >>> 0) || 1;
+}
+
+/** A set of rows, kept as hashes in one typed array: a `Set` would take ten times the memory. */
+export class Seen {
+  private slots = new Float64Array(256);
+  private size = 0;
+
+  /** Adds the cells, and tells whether they were there already. */
+  repeats(cells: string[]): boolean {
+    if (!this.insert(hashCells(cells))) return true;
+    if (++this.size > this.slots.length / 2) {
+      const old = this.slots;
+      this.slots = new Float64Array(2 * old.length);
+      for (const hash of old) if (hash) this.insert(hash);
+    }
+    return false;
+  }
+
+  private insert(hash: number): boolean {
+    const mask = this.slots.length - 1;
+    let at = hash & mask;
+    for (; this.slots[at]; at = (at + 1) & mask) if (this.slots[at] === hash) return false;
+    this.slots[at] = hash;
+    return true;
+  }
+}
