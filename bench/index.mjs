@@ -1,8 +1,13 @@
-// npm run bench [-- main-job | batch]: the speed of generation, of task runs and of batches.
+// npm run bench [-- main-job | batch | schedule]: the speed of generation, of task runs and of batches.
 import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 
-const BENCHMARKS = { 'main-job': 'main-job/index.mjs', batch: 'batch/index.mjs', speed: 'speed/index.mjs' };
+const BENCHMARKS = {
+  'main-job': 'main-job/index.mjs',
+  batch: 'batch/index.mjs',
+  schedule: 'batch/schedule.mjs',
+  speed: 'speed/index.mjs',
+};
 const [chosen, ...rest] = process.argv.slice(2);
 if (chosen && !Object.hasOwn(BENCHMARKS, chosen)) {
   console.error(`usage: npm run bench [-- ${Object.keys(BENCHMARKS).join(' | ')}]`);

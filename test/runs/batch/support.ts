@@ -40,6 +40,12 @@ export const parseLines = (text: string) =>
     .slice(0, -1)
     .map((line) => JSON.parse(line));
 export const resultsIn = (out: string) => parseLines(readFileSync(join(out, 'results.jsonl'), 'utf8'));
+export const historyIn = (out: string) => parseLines(readFileSync(join(out, 'history.jsonl'), 'utf8'));
+/** The revenues that belong in a sum. */
+export const countedIn = (out: string) =>
+  resultsIn(out).flatMap(({ status, duplicateOf, outputs }) =>
+    status === 'ok' && !duplicateOf ? outputs.total_revenue : [],
+  );
 
 /** Scripted replies for files whose price column has another name: right for whichever name the request shows. */
 export function vendors(names: string[], brokenFor?: string) {

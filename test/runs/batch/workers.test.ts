@@ -1,5 +1,5 @@
 // Batches on an external Temporal, whose worker may read and write one S3 prefix and no local folder.
-import { existsSync, readFileSync, rmSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { AutoCoder } from 'temporal-autocoder';
@@ -10,7 +10,7 @@ import { ensureServer } from '../../../dist/workers/embedded/server.js';
 import { PATIENTLY, shared } from '../../support/product.js';
 import { startS3 } from '../../support/s3-server.js';
 import { scratch } from '../../support/scratch.js';
-import { numbered, parseLines, resultsIn, sales, saveMoody, write } from './support.js';
+import { countedIn, historyIn, numbered, parseLines, resultsIn, sales, saveMoody, write } from './support.js';
 
 const files = scratch();
 const task = join(files.root, 'task');
@@ -66,6 +66,14 @@ test('after SIGKILL of the worker, no local file is lost or counted twice', asyn
   expect(await (await coder.batch(job)).result()).toMatchObject({ processed: 1, failed: 1, unchanged: 23 });
   expect(existsSync(first)).toBe(false);
   expect(readFileSync(second, 'utf8')).toContain('slow,1');
+  expect(historyIn(job.out).map(({ outputs }) => outputs?.total_units)).toEqual([...all, undefined]);
+
+  write(cwd, { 'in/0001.csv': sales(30), 'in/again.csv': sales(2, 'slow') });
+  symlinkSync('in', join(cwd, 'link'));
+  const kept = await coder.batch({ ...job, files: join(cwd, 'link'), onChange: 'keep' });
+  expect(await kept.result()).toMatchObject({ total: 26, processed: 3, duplicates: 1 });
+  expect(countedIn(job.out).slice(0, 3)).toEqual([10, 300, 20]);
+  expect(readFileSync(second, 'utf8')).toContain('slow,1');
 
   rmSync(job.out, { recursive: true });
   const fresh = await coder.batch({ ...job, files: join(cwd, 'in/0001.csv') });
@@ -87,6 +95,21 @@ test('sources past the first page of an S3 listing, with results in S3', async (
   expect(rows[1]).toMatchObject({ file: 's3://tests/in/b/0001.csv', outputs: { total_revenue: 70 } });
   expect(await read(rows[1].outputs.products)).toContain('lamp,7');
   expect(await read('report.html')).toContain('<h1>revenue</h1>');
+
+  for (const [key, content] of Object.entries({
+    'b/0001.csv': sales(8),
+    'b/again.csv': sales(2),
+    'old/.batch/manifest.json': '{}',
+    'old/results.csv': sales(9),
+  }))
+    await s3.objects.upload(`s3://tests/in/${key}`, content);
+  expect(await (await coder.batch({ ...job, onChange: 'keep' })).result()).toMatchObject({ total: 5, duplicates: 1 });
+  const history = parseLines(await read('history.jsonl'));
+  expect(history.map(({ outputs }) => outputs.total_units)).toEqual([0, 1, 2, 7, 8, 2]);
+  expect(await read(history[3].outputs.products)).toContain('lamp,7');
+  expect(await read(history[4].outputs.products)).toContain('lamp,8');
+  const results = await coder.batch({ ...job, files: 's3://tests/in/old/results.csv' });
+  await expect(results.result()).rejects.toThrow(/never read as input/);
 });
 
 test("the worker's policy covers a batch's sources and results, and a schedule's paths", async () => {
