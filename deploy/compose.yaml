@@ -31,6 +31,12 @@ services:
       AWS_SECRET_ACCESS_KEY: ${STORE_PASSWORD}
       OPENAI_API_KEY: ${OPENAI_API_KEY:-}
       OPENAI_BASE_URL: ${OPENAI_BASE_URL:-}
+      ANTHROPIC_API_KEY: ${ANTHROPIC_API_KEY:-}
+      AUTOCODER_MODEL: ${AUTOCODER_MODEL:-}
+      HTTPS_PROXY: ${HTTPS_PROXY:-${https_proxy:-}}
+      HTTP_PROXY: ${HTTP_PROXY:-${http_proxy:-}}
+      NO_PROXY: temporal,store,${NO_PROXY:-${no_proxy:-}}
+      no_proxy: temporal,store,${NO_PROXY:-${no_proxy:-}}
       AUTOCODER_INDEX_URL: ${AUTOCODER_INDEX_URL:-}
       AUTOCODER_SANDBOX: bubblewrap
       AUTOCODER_METRICS_PORT: "9464"
@@ -38,8 +44,8 @@ services:
     volumes: ["worker:/var/lib/autocoder"]
     cap_drop: [ALL]
     # Bubblewrap makes namespaces and mounts /proc, which an engine's default profiles forbid.
-    # With Podman, set UNMASK=unmask=ALL.
-    security_opt: ["seccomp=unconfined", "apparmor=unconfined", "${UNMASK:-systempaths=unconfined}"]
+    # With Podman, set UNMASK=unmask=ALL. On Ubuntu 24.04, load deploy/apparmor-profile and set APPARMOR to its name.
+    security_opt: ["seccomp=unconfined", "apparmor=${APPARMOR:-unconfined}", "${UNMASK:-systempaths=unconfined}"]
     stop_grace_period: 60s
     # It ends at once while Temporal is still starting.
     restart: unless-stopped

@@ -19,11 +19,8 @@ spec:
       autocoder/network: open
   policyTypes: [Egress]
   egress:
-    - to:
-        - namespaceSelector:
-            matchLabels:
-              kubernetes.io/metadata.name: kube-system
-      ports:
+    # At any address: the resolver may be a pod, a cache on the node, or the cloud's own.
+    - ports:
         - { protocol: UDP, port: 53 }
         - { protocol: TCP, port: 53 }
     - to:
@@ -73,11 +70,8 @@ spec:
       autocoder/network: open
   policyTypes: [Egress]
   egress:
-    - to:
-        - namespaceSelector:
-            matchLabels:
-              kubernetes.io/metadata.name: kube-system
-      ports:
+    # At any address: the resolver may be a pod, a cache on the node, or the cloud's own.
+    - ports:
         - { protocol: UDP, port: 53 }
         - { protocol: TCP, port: 53 }
     - to:

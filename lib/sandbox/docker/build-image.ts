@@ -1,11 +1,12 @@
 import { copyFile, mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { AutoCoderError } from '../../../common/errors.js';
 import { listSetting, type Settings } from '../../../common/settings.js';
 import * as recipes from '../image/recipe.js';
 import { parseReference } from '../image/reference.js';
 import type { BuildOutcome } from '../sandbox.js';
 import { withScratch } from '../scratch.js';
-import { callEngine, type Engine, limitFlags } from './engine.js';
+import { callEngine, type Engine, limitFlags, missingBuilder } from './engine.js';
 
 export async function buildImage(
   engine: Engine,
@@ -15,6 +16,8 @@ export async function buildImage(
 ): Promise<BuildOutcome> {
   const image = `localhost/${recipes.IMAGE_NAME}:${recipe.tag}`;
   if ((await callEngine(engine, ['image', 'inspect', image], signal)).exitCode === 0) return { status: 'ready', image };
+  const missing = await missingBuilder(engine, signal);
+  if (missing) throw new AutoCoderError('setup', missing);
 
   const { host } = parseReference(recipe.baseImage);
   const { variables } = settings;

@@ -7,7 +7,7 @@ import { IMAGE_NAME, imagePythonVersion, planRecipe } from '../image/recipe.js';
 import type { BuildOutcome, BuildSpec, RunOutcome, RunSpec, Sandbox, Work } from '../sandbox.js';
 import { withScratch } from '../scratch.js';
 import { buildImage } from './build-image.js';
-import { type Engine, findEngine } from './engine.js';
+import { type Engine, findEngine, missingBuilder } from './engine.js';
 import { runContainer } from './run-container.js';
 
 /** Containers of Docker or Podman, on the worker's own machine. */
@@ -43,6 +43,8 @@ export class DockerSandbox implements Sandbox {
   }
 
   async examine(): Promise<Finding[]> {
+    const missing = await missingBuilder(this.engine);
+    if (missing) return [{ part: 'sandbox', status: 'broken', detail: missing }];
     const { title, rootless, limitsMemory } = this.engine;
     const detail = `${title}${rootless ? ', rootless' : ''}`;
     if (limitsMemory) return [{ part: 'sandbox', status: 'ok', detail }];

@@ -30,7 +30,7 @@ export async function findEngine(variables: Variables): Promise<Engine> {
   const own = Object.entries(variables).flatMap(([name, value]) =>
     value && ENGINE_VARIABLE.test(name) ? [[name, value]] : [],
   );
-  const env: Record<string, string> = { ...hostVariables(variables), ...Object.fromEntries(own) };
+  const env: Record<string, string> = { ...hostVariables(variables), ...Object.fromEntries(own), DOCKER_BUILDKIT: '1' };
   const refusals: string[] = [];
   for (const program of variables.AUTOCODER_DOCKER ? [variables.AUTOCODER_DOCKER] : ['docker', 'podman']) {
     const { exitCode, stdout, stderr } = await runProgram(program, ['info', '--format', '{{json .}}'], { env });
@@ -64,6 +64,15 @@ function describe({ host, version, ...docker }: Info): Omit<Engine, 'program' | 
 
 export function callEngine(engine: Engine, args: string[], signal?: AbortSignal): Promise<ProgramResult> {
   return runProgram(engine.program, args, { env: engine.env, signal });
+}
+
+/** Why images cannot be built, if they cannot. Ubuntu's and Homebrew's Docker come without the plugin that builds. */
+export async function missingBuilder(engine: Engine, signal?: AbortSignal): Promise<string | undefined> {
+  if (engine.podman || (await callEngine(engine, ['buildx', 'version'], signal)).exitCode === 0) return undefined;
+  return (
+    `${engine.title} cannot build images without its buildx plugin. On Ubuntu, run "sudo apt install docker-buildx". ` +
+    'With Homebrew, run "brew install docker-buildx", and add its folder to ~/.docker/config.json as it says.'
+  );
 }
 
 /** Podman's default limits are above what some machines allow, and it then starts nothing. */

@@ -19,6 +19,8 @@ export interface JobPlan {
   memory: number;
   /** Bytes that the command may write to each of its folders. */
   disk: number;
+  /** Bytes that the node must have free for it. A pod that uses more than it reserves is evicted first. */
+  reservedDisk?: number;
   /** The size of the folders that are sent in. */
   inputBytes: number;
   /** A hash of what is sent in, where the name does not settle that. */
@@ -121,7 +123,7 @@ function commandContainer(plan: JobPlan, settings: ClusterSettings, volumeMounts
       requests: {
         cpu: cores(Math.min(plan.reservedCpu ?? plan.cpu, plan.cpu)),
         memory: bytes(plan.memory),
-        'ephemeral-storage': bytes(plan.inputBytes + LOG_BYTES),
+        'ephemeral-storage': bytes(plan.inputBytes + LOG_BYTES + (plan.reservedDisk ?? 0)),
       },
       limits: {
         cpu: cores(plan.cpu),

@@ -48,6 +48,12 @@ describe('a Job', () => {
     expect(writable).toEqual(['/var/results', '/tmp']);
   });
 
+  test('reserves the disk that a build may fill', () => {
+    const reserved = (change) =>
+      Number(job(change).spec.template.spec.containers[0].resources.requests['ephemeral-storage']);
+    expect(reserved({ reservedDisk: 2 ** 20 }) - reserved({})).toBe(2 ** 20);
+  });
+
   test('is placed as the operator says', () => {
     const variables = {
       AUTOCODER_KUBERNETES_RUNTIME_CLASS: 'gvisor',
@@ -108,6 +114,16 @@ describe('the Kustomize base', () => {
     );
     expect(granted.sort()).toEqual([...PERMISSIONS, extra].sort());
   });
+
+  test.each([runNamespace, buildNamespace])(
+    'open pods in %s reach DNS wherever it is, and nothing else that is private',
+    (namespace) => {
+      const { egress } = find('NetworkPolicy', namespace).find(({ metadata }) => metadata.name === 'open-network').spec;
+      const ports = ['UDP', 'TCP'].map((protocol) => ({ protocol, port: 53 }));
+      expect(egress.filter(({ to }) => !to)).toEqual([{ ports }]);
+      expect(egress[1].to[0].ipBlock.except).toContain('169.254.0.0/16');
+    },
+  );
 
   test('the worker is restricted, probed where it listens, and has no rights across the cluster', () => {
     const pod = find('Deployment', 'autocoder')[0].spec.template.spec;
