@@ -2,16 +2,15 @@ import type { DirValue, FileValue, Ref } from '../../common/contracts/values.js'
 import { AutoCoderError } from '../../common/errors.js';
 import { hashOf } from '../../common/hash.js';
 import { readJson, type Store } from '../store/index.js';
-import { crawl, type HostPolicy } from './crawl.js';
+import { type Access, crawl } from './crawl.js';
 import { type Collection, LIMITS, type Limits } from './page.js';
 import { readFile, readFolder } from './read-files.js';
 
 const CACHE_MILLISECONDS = 24 * 3600 * 1000;
 const MAX_NOTES = 20;
 
-interface Dependencies {
+interface Dependencies extends Access {
   store: Store;
-  policy: HostPolicy;
 }
 
 interface CollectOptions {
@@ -63,7 +62,7 @@ export async function collectDocs(
 }
 
 async function readSite(
-  { store, policy }: Dependencies,
+  { store, policy, settings }: Dependencies,
   address: string,
   limits: Limits,
   { refresh, signal }: CollectOptions,
@@ -83,7 +82,7 @@ async function readSite(
     (await store.has(cached.collection));
   if (isUsable) return readJson<Collection>(store, cached.collection);
 
-  const { hops, complete, ...collection } = await crawl(root, policy, limits, signal);
+  const { hops, complete, ...collection } = await crawl(root, { policy, settings }, limits, signal);
   if (complete) {
     const site: CachedSite = { fetchedAt: Date.now(), hops, collection: await store.put(JSON.stringify(collection)) };
     await store.setRecord(key, site);

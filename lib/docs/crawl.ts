@@ -1,4 +1,5 @@
 import { AutoCoderError, TransientError } from '../../common/errors.js';
+import type { Settings } from '../../common/settings.js';
 import { count } from '../../common/text.js';
 import type { Policy } from '../policy/index.js';
 import { type Fetched, type FetchOptions, fetchPage } from './fetch-page.js';
@@ -7,11 +8,15 @@ import { readPage } from './read-page.js';
 
 const AT_ONCE = 4;
 /** At the first page, these point to a wrong address rather than to an outage. */
-const MISTYPED = /ECONNREFUSED|ENOTFOUND|certificate|SSL|bad port/;
+const MISTYPED = /ECONNREFUSED|ENOTFOUND|certificate|SSL|bad port|HTTP proxy|\(40[37]\)/;
 const NOT_DOCS =
   /\.(png|jpe?g|gif|svg|webp|ico|pdf|epub|zip|gz|tgz|bz2|xz|whl|exe|dmg|mp[34]|webm|css|js|woff2?|csv|xlsx?|parquet)$/i;
 
-export type HostPolicy = Pick<Policy, 'allowsHost'>;
+/** Which hosts may be asked, and the way to them. */
+export interface Access {
+  policy: Pick<Policy, 'allowsHost'>;
+  settings: Pick<Settings, 'variables'>;
+}
 
 export interface Crawl extends Collection {
   /** The addresses that led to the first page. All other pages are on the host of the last. */
@@ -24,7 +29,12 @@ type Visit =
   { page: DocPage; links: URL[]; hops: string[]; size: number; note?: string } | Extract<Fetched, { problem: string }>;
 
 /** Reads a page, then the pages under its address that it links to, nearest first. */
-export async function crawl(root: URL, policy: HostPolicy, limits: Limits, cancel?: AbortSignal): Promise<Crawl> {
+export async function crawl(
+  root: URL,
+  { policy, settings: { variables } }: Access,
+  limits: Limits,
+  cancel?: AbortSignal,
+): Promise<Crawl> {
   const deadline = AbortSignal.timeout(Math.ceil(limits.seconds * 1000));
   const signal = AbortSignal.any(cancel ? [cancel, deadline] : [deadline]);
   const forbidden = (url: URL): string | undefined =>
@@ -32,7 +42,7 @@ export async function crawl(root: URL, policy: HostPolicy, limits: Limits, cance
       ? undefined
       : `this worker's settings do not allow docs from ${url.host} (add it to AUTOCODER_ALLOW_HOSTS)`;
 
-  const first = await visit(root, { limits, signal, objection: forbidden });
+  const first = await visit(root, { limits, variables, signal, objection: forbidden });
   cancel?.throwIfAborted();
   if ('problem' in first) throw unreadable(root, first.problem, first.mayPass && !MISTYPED.test(first.problem));
   const isInside = scopeOf(new URL(first.page.source));
@@ -70,7 +80,7 @@ export async function crawl(root: URL, policy: HostPolicy, limits: Limits, cance
   while (queue.length > 0 && fetched < limits.pages && bytes < limits.bytes && !signal.aborted) {
     const batch = queue.splice(0, Math.min(AT_ONCE, limits.pages - fetched));
     const visits = await Promise.all(
-      batch.map(async (item) => ({ ...item, found: await visit(item.url, { limits, signal, objection }) })),
+      batch.map(async (item) => ({ ...item, found: await visit(item.url, { limits, variables, signal, objection }) })),
     );
     // In the order of the links, whichever came first, so that the same site gives the same pages.
     for (const { url, depth, found } of visits) take(url, depth, found);

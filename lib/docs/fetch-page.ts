@@ -1,4 +1,5 @@
-import { messageOf } from '../../common/errors.js';
+import type { Variables } from '../../common/settings.js';
+import { describeNetworkError, fetchFor } from '../network/index.js';
 import { describeSize, type Limits } from './page.js';
 
 const MAX_REDIRECTS = 5;
@@ -10,6 +11,7 @@ export type Fetched =
 
 export interface FetchOptions {
   limits: Limits;
+  variables: Variables;
   /** Why an address must not be fetched, if it must not. It is asked before every hop. */
   objection(url: URL): string | undefined;
   signal: AbortSignal;
@@ -23,8 +25,7 @@ export async function fetchPage(start: URL, options: FetchOptions): Promise<Fetc
     return await follow(start, { ...options, signal });
   } catch (error) {
     if (signal.aborted) return { problem: 'it took too long', mayPass: true };
-    const cause = error instanceof Error && error.cause ? error.cause : error;
-    return { problem: messageOf(cause instanceof AggregateError ? cause.errors[0] : cause).trim(), mayPass: true };
+    return { problem: describeNetworkError(error, start, options.variables), mayPass: true };
   } finally {
     clearTimeout(timer);
     // Frees the connections of bodies that were not read.
@@ -32,7 +33,7 @@ export async function fetchPage(start: URL, options: FetchOptions): Promise<Fetc
   }
 }
 
-async function follow(start: URL, { limits, objection, signal }: FetchOptions): Promise<Fetched> {
+async function follow(start: URL, { limits, variables, objection, signal }: FetchOptions): Promise<Fetched> {
   const hops: string[] = [];
   for (let url = start; hops.length <= MAX_REDIRECTS; ) {
     const problem = malformed(url) ?? objection(url);
@@ -40,7 +41,7 @@ async function follow(start: URL, { limits, objection, signal }: FetchOptions): 
       return { problem: hops.length > 0 ? `it redirects to ${url.host || url.protocol}, and ${problem}` : problem };
     hops.push(url.href);
     const headers = { accept: 'text/html, text/markdown, text/plain, */*;q=0.1', 'user-agent': 'temporal-autocoder' };
-    const response = await fetch(url, { headers, redirect: 'manual', signal });
+    const response = await fetchFor(variables)(url, { headers, redirect: 'manual', signal });
     const { status } = response;
     const location = response.headers.get('location');
     if (status >= 300 && status < 400 && location && URL.canParse(location, url.href)) {

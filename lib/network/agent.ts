@@ -2,13 +2,23 @@ import { type ClientRequest, Agent as HttpAgent } from 'node:http';
 import { Agent as HttpsAgent } from 'node:https';
 import type { AgentConnectOpts } from 'agent-base';
 import type { Variables } from '../../common/settings.js';
-import { secureContextFor } from './certificates.js';
+import { certificateFiles, secureContextFor } from './certificates.js';
+import { proxyVariables } from './program-variables.js';
 import { proxyFor, proxyHeaders } from './proxy.js';
 
 const POOL = { keepAlive: true, maxSockets: 50 };
 
+const shared = new Map<string, Promise<HttpAgent>>();
+
 /** For clients of `node:http` and `node:https`: one agent for both, which routes each request by its own host. */
-export async function agentFor(variables: Variables): Promise<HttpAgent> {
+export function agentFor(variables: Variables): Promise<HttpAgent> {
+  const name = JSON.stringify([proxyVariables(variables), certificateFiles(variables)]);
+  const agent = shared.get(name) ?? createAgent(variables);
+  shared.set(name, agent);
+  return agent;
+}
+
+async function createAgent(variables: Variables): Promise<HttpAgent> {
   const [{ Agent }, { HttpProxyAgent }, { HttpsProxyAgent }] = await Promise.all([
     import('agent-base'),
     import('http-proxy-agent'),
@@ -35,10 +45,6 @@ export async function agentFor(variables: Variables): Promise<HttpAgent> {
       const agent = agents.get(name) ?? create(isSecure, proxy);
       agents.set(name, agent);
       return agent;
-    }
-
-    override destroy(): void {
-      for (const agent of agents.values()) agent.destroy();
     }
   })({ keepAlive: true });
 }

@@ -53,8 +53,9 @@ async function install(name: ProgramName, settings: Settings): Promise<string> {
   const partial = await mkdtemp(`${folder}.partial-`);
   try {
     const args = ['-I', FETCH, wheel.project, filename, sha256, partial];
+    const { downloadVariables } = await import('../network/index.js');
     const fetched = await runProgram(python.executable, args, {
-      env: hostVariables(settings.variables),
+      env: { ...hostVariables(settings.variables), ...(await downloadVariables(settings)) },
       input: index,
       seconds: 3600,
     });

@@ -1,3 +1,4 @@
+import type { Agent } from 'node:http';
 import type { Readable } from 'node:stream';
 import type { S3Client } from '@aws-sdk/client-s3';
 import { AutoCoderError, messageOf, TransientError } from '../../common/errors.js';
@@ -18,13 +19,17 @@ export interface S3Object {
 /** 10,000 parts of this size make the largest upload 160 GiB, and four are in memory at a time. */
 const PART_SIZE = 16 * 2 ** 20;
 
-const connections = new Map<string, S3Objects>();
+const connections = new WeakMap<Agent, Map<string, S3Objects>>();
 
 /** Objects by `s3://` address, under the `AWS_*` settings. The SDK loads on first use, and connections are shared. */
 export async function openS3(variables: Variables): Promise<S3Objects> {
   // The SDK is held at a version that supports Node 20, so its notice about later ones does not apply.
   process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
-  const sdk = await import('@aws-sdk/client-s3');
+  const [sdk, { agentFor }, profile] = await Promise.all([
+    import('@aws-sdk/client-s3'),
+    import('../network/index.js'),
+    readProfile(variables),
+  ]);
   const endpoint = variables.AWS_ENDPOINT_URL_S3 || variables.AWS_ENDPOINT_URL || undefined;
   if (endpoint && !/^https?:\/\/./.test(endpoint)) {
     throw new AutoCoderError('setup', `AWS_ENDPOINT_URL is "${endpoint}". It must start with https:// or http://.`);
@@ -32,7 +37,7 @@ export async function openS3(variables: Variables): Promise<S3Objects> {
   const { AWS_ACCESS_KEY_ID: accessKeyId, AWS_SECRET_ACCESS_KEY: secretAccessKey } = variables;
   const config = {
     endpoint,
-    region: variables.AWS_REGION || variables.AWS_DEFAULT_REGION || 'us-east-1',
+    region: variables.AWS_REGION || variables.AWS_DEFAULT_REGION || profile.region || 'us-east-1',
     followRegionRedirects: true,
     forcePathStyle: endpoint !== undefined && variables.AUTOCODER_S3_PATH_STYLE !== 'false',
     // Without keys, the SDK looks for a profile or a workload identity.
@@ -42,12 +47,28 @@ export async function openS3(variables: Variables): Promise<S3Objects> {
     // Many compatible servers refuse the checksum trailers that the SDK adds by default.
     requestChecksumCalculation: 'WHEN_REQUIRED',
     responseChecksumValidation: 'WHEN_REQUIRED',
-    requestHandler: { connectionTimeout: 10_000, socketTimeout: 120_000 },
+    // The agent that forwards plain HTTP to a proxy would send the headers of such a request twice.
+    ...(endpoint?.startsWith('http:') && { expectContinueHeader: false }),
   } as const;
+  const agent = await agentFor({ ...variables, AWS_CA_BUNDLE: variables.AWS_CA_BUNDLE || profile.ca_bundle });
+  const requestHandler = { connectionTimeout: 10_000, socketTimeout: 120_000, httpAgent: agent, httpsAgent: agent };
+  // `clientConfig` is for the clients that fetch a profile's credentials.
+  const routed = { ...config, requestHandler, clientConfig: { requestHandler } };
   const name = JSON.stringify(config);
-  const objects = connections.get(name) ?? new S3Objects(sdk, new sdk.S3Client(config), endpoint ?? 'AWS');
-  connections.set(name, objects);
+  const known = connections.get(agent) ?? new Map<string, S3Objects>();
+  const objects = known.get(name) ?? new S3Objects(sdk, new sdk.S3Client(routed), endpoint ?? 'AWS');
+  connections.set(agent, known.set(name, objects));
   return objects;
+}
+
+/** Left to find a region itself, the SDK would wait for a cloud's metadata service wherever none is set. */
+async function readProfile(variables: Variables): Promise<{ region?: string; ca_bundle?: string }> {
+  const { parseKnownFiles } = await import('@smithy/core/config');
+  const profiles = await parseKnownFiles({
+    configFilepath: variables.AWS_CONFIG_FILE || undefined,
+    filepath: variables.AWS_SHARED_CREDENTIALS_FILE || undefined,
+  });
+  return profiles[variables.AWS_PROFILE || 'default'] ?? {};
 }
 
 export class S3Objects {
@@ -115,7 +136,7 @@ export class S3Objects {
   }
 
   private explain(address: string, error: unknown): unknown {
-    if (!(error instanceof Error)) return error;
+    if (!(error instanceof Error) || error instanceof AutoCoderError) return error;
     const status = statusOf(error);
     if (error.name === 'NoSuchBucket') {
       return new AutoCoderError('bad_input', `The bucket of ${address} does not exist at ${this.endpoint}.`);
@@ -134,7 +155,7 @@ export class S3Objects {
     const message = `S3 at ${this.endpoint} failed on ${address}: ${messageOf(error) || error.name}.`;
     const passing = !status || status >= 500 || status === 429 || /Timeout|Expired/.test(error.name);
     return passing
-      ? new TransientError('setup', `${message} If this lasts, check AWS_ENDPOINT_URL.`)
+      ? new TransientError('setup', `${message} If this lasts, check AWS_ENDPOINT_URL, and any proxy or AWS_CA_BUNDLE.`)
       : new AutoCoderError('setup', message, { cause: error });
   }
 }

@@ -11,6 +11,7 @@ import os
 import py_compile
 import re
 import shutil
+import ssl
 import subprocess
 import sys
 import tempfile
@@ -37,6 +38,8 @@ class Fault(Exception):
 
 def run(command: list[str], sources: Json) -> subprocess.CompletedProcess[str]:
     variables = {**os.environ, **sources["proxies"], "DEBIAN_FRONTEND": "noninteractive", "LC_ALL": "C.UTF-8"}
+    if "bundle" in sources:
+        variables |= dict.fromkeys(["PIP_CERT", "REQUESTS_CA_BUNDLE", "SSL_CERT_FILE"], sources["bundle"])
     return subprocess.run(command, env=variables, stdin=subprocess.DEVNULL, capture_output=True, errors="replace")
 
 
@@ -49,6 +52,17 @@ def call(command: list[str], sources: Json, kind: str) -> None:
         if "No space left on device" in output:
             kind = "setup"
         raise Fault("network" if UNREACHABLE.search(done.stderr) else kind, output)
+
+
+def trust(sources: Json, scratch: Path) -> Json:
+    """Adds the worker's certificate authorities to the image's own, for this step alone."""
+    if not sources.get("certificates"):
+        return sources
+    own = [os.environ.get("PIP_CERT"), ssl.get_default_verify_paths().cafile]
+    texts = [Path(path).read_bytes() for path in own if path and Path(path).is_file()]
+    bundle = scratch / "certificates.pem"
+    bundle.write_bytes(b"\n".join([*texts, sources["certificates"].encode()]))
+    return {**sources, "bundle": str(bundle)}
 
 
 def install_system(names: list[str], sources: Json, scratch: Path) -> None:
@@ -64,6 +78,8 @@ def install_system(names: list[str], sources: Json, scratch: Path) -> None:
         # Otherwise an unknown name that holds a dot or a plus is read as a regular expression.
         "APT::Cmd::Pattern-Only": "true",
     }
+    if "bundle" in sources:
+        options["Acquire::https::CaInfo"] = sources["bundle"]
     if sources["apt"]:
         (scratch / "sources.list").write_text("\n".join(sources["apt"]) + "\n")
         options |= {"Dir::Etc::SourceList": scratch / "sources.list", "Dir::Etc::SourceParts": "-"}
@@ -135,6 +151,7 @@ def install(step: Json, sources: Json, root: Path) -> None:
     os.umask(0o022)
     root.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory() as scratch:
+        sources = trust(sources, Path(scratch))
         if step["kind"] == "system":
             install_system(step["names"], sources, Path(scratch))
             return

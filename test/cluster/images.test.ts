@@ -19,7 +19,11 @@ const emptyRegistry = () => ({ AUTOCODER_REGISTRY: `${inject('imageSettings').AU
 
 async function layersOf(image: string) {
   const reference = parseReference(image);
-  const repository = new Repository(reference, { insecureHosts: INSECURE.split(','), signal: work().signal });
+  const repository = new Repository(reference, {
+    insecureHosts: INSECURE.split(','),
+    variables: process.env,
+    signal: work().signal,
+  });
   return (await repository.manifest(reference.version))?.manifest.layers.map(({ digest }) => digest) ?? [];
 }
 

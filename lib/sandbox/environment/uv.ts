@@ -52,6 +52,7 @@ export async function runUv(
   ];
   const env = {
     ...hostVariables(settings.variables),
+    ...(await (await import('../../network/index.js')).downloadVariables(settings)),
     ...Object.fromEntries(Object.entries(settings.variables).filter(([name]) => PASSED_ON.test(name))),
     UV_CACHE_DIR: join(settings.cache, 'uv'),
     UV_DEFAULT_INDEX: index,

@@ -5,7 +5,8 @@ import { hashOf } from '../../../common/hash.js';
 import { listSetting, type Variables } from '../../../common/settings.js';
 import { pythonPath } from '../../../common/shipped-python.js';
 import { clip } from '../../../common/text.js';
-import { hostVariables, indexUrl, withoutCredentials } from '../../programs/index.js';
+import { proxyVariables, trustedCertificates } from '../../network/index.js';
+import { indexUrl, withoutCredentials } from '../../programs/index.js';
 import { isSystemPackageName, lockedPins } from '../environment/requirements.js';
 import { sourceBuilds } from '../environment/uv.js';
 import type { BuildOutcome, BuildSpec } from '../sandbox.js';
@@ -91,9 +92,13 @@ export function layerKey(recipe: Recipe, step: Step, baseDigest: string): string
 
 /** The content of `sources.json`. It may hold passwords, so it reaches a build as a file and stays out of layers. */
 export function packageSources(variables: Variables): string {
-  const proxies = Object.entries(hostVariables(variables)).filter(([name]) => /_proxy$/i.test(name));
   const apt = listSetting(variables, 'AUTOCODER_APT_SOURCES') ?? [];
-  return JSON.stringify({ index: indexUrl(variables), apt, proxies: Object.fromEntries(proxies) });
+  return JSON.stringify({
+    index: indexUrl(variables),
+    apt,
+    proxies: proxyVariables(variables),
+    certificates: trustedCertificates(variables),
+  });
 }
 
 /** Reads a failed build's log. Only a fault of the packages is returned, for the model to mend. */
@@ -108,8 +113,8 @@ export function explainBuild(log: string): Failure {
   if (fault.kind === 'index') {
     throw new AutoCoderError(
       'setup',
-      'The image build could not use the package index. Check the credentials in AUTOCODER_INDEX_URL, and that the ' +
-        `base image trusts its certificate.\n${message}`,
+      'The image build could not use the package index. Check the credentials in AUTOCODER_INDEX_URL, and for a ' +
+        `private certificate set SSL_CERT_FILE.\n${message}`,
     );
   }
   if (fault.kind === 'network') {

@@ -1,14 +1,19 @@
+// The registry clients on npm only pull, or build a whole image in one call. None pushes single layers as streams.
 import { request as httpRequest, type IncomingMessage } from 'node:http';
 import { request as httpsRequest } from 'node:https';
 import { pipeline, type Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { AutoCoderError, messageOf, TransientError } from '../../../common/errors.js';
+import { AutoCoderError, TransientError } from '../../../common/errors.js';
+import type { Variables } from '../../../common/settings.js';
 import { clip } from '../../../common/text.js';
+import { agentFor, describeNetworkError } from '../../network/index.js';
 
 export interface RegistryAccess {
-  /** The text of a Docker `config.json`, as a Secret of type `kubernetes.io/dockerconfigjson` holds it. */
-  dockerConfig?: string;
+  /** Reads a Docker `config.json`, as a Secret of type `kubernetes.io/dockerconfigjson` holds it. */
+  dockerConfig?: () => Promise<string>;
+  /** For the proxy and the certificates. */
+  variables: Variables;
   /** Hosts that speak plain HTTP. */
   insecureHosts: string[];
   signal: AbortSignal;
@@ -32,7 +37,8 @@ const LOST_CONTENT = /BLOB_UNKNOWN|BLOB_UPLOAD_UNKNOWN/;
 /** HTTP to one registry: logs in when challenged, follows redirects, and sends credentials to no other host. */
 export class RegistryConnection {
   private readonly origin: URL;
-  private readonly login: string | undefined;
+  private login: string | undefined;
+  private challenge = '';
   private authorization: string | undefined;
 
   constructor(
@@ -41,7 +47,6 @@ export class RegistryConnection {
   ) {
     const scheme = access.insecureHosts.includes(host) ? 'http' : 'https';
     this.origin = new URL(`${scheme}://${host === 'docker.io' ? 'registry-1.docker.io' : host}`);
-    this.login = findLogin(host, access.dockerConfig);
   }
 
   async send(path: string, call: Call): Promise<IncomingMessage> {
@@ -60,8 +65,11 @@ export class RegistryConnection {
   private async follow(start: URL, call: Call): Promise<IncomingMessage> {
     let url = start;
     let response = await this.authorized(url, call);
-    if (response.statusCode === 401 && url.origin === this.origin.origin) {
-      this.authorization = await this.logIn(response.resume().headers['www-authenticate'] ?? '');
+    // ECR answers a login that has expired with 403.
+    const isRefused = response.statusCode === 401 || (response.statusCode === 403 && this.authorization);
+    if (isRefused && url.origin === this.origin.origin) {
+      this.challenge = response.resume().headers['www-authenticate'] ?? this.challenge;
+      this.authorization = await this.logIn(this.challenge);
       response = await this.authorized(url, call);
     }
     for (let hops = 0; hops < 5 && /^30[12378]$/.test(String(response.statusCode)); hops++) {
@@ -76,6 +84,8 @@ export class RegistryConnection {
   }
 
   private async logIn(challenge: string): Promise<string | undefined> {
+    // A login may expire and be renewed while a build lasts, so each challenge reads it afresh.
+    this.login = findLogin(this.host, await this.access.dockerConfig?.());
     if (!/^Bearer /i.test(challenge)) return this.login;
     const fields = Object.fromEntries([...challenge.matchAll(/(\w+)="([^"]*)"/g)].map((match) => match.slice(1)));
     const url = new URL(fields.realm ?? '', this.origin);
@@ -89,16 +99,17 @@ export class RegistryConnection {
   }
 
   private async exchange(url: URL, call: Call, authorization?: string): Promise<IncomingMessage> {
-    const { signal } = this.access;
+    const { signal, variables } = this.access;
+    const agent = await agentFor(variables);
     const body = await call.body?.();
     const headers = { 'user-agent': 'temporal-autocoder', ...call.headers, ...(authorization && { authorization }) };
-    const options = { method: call.method, headers, signal, timeout: IDLE_MS };
+    const options = { method: call.method, headers, signal, agent, timeout: IDLE_MS };
     return new Promise((resolve, reject) => {
       const request = (url.protocol === 'https:' ? httpsRequest : httpRequest)(url, options, resolve);
       request.on('timeout', () => request.destroy(new Error('it stopped answering')));
       request.on('error', (error) => {
         const message =
-          `Could not reach the registry ${this.host}: ${messageOf(error).trim()}. ` +
+          `Could not reach the registry ${this.host}: ${describeNetworkError(error, url, variables)}. ` +
           'A registry that speaks plain HTTP must be listed in AUTOCODER_INSECURE_REGISTRIES.';
         reject(signal.aborted ? signal.reason : new TransientError('setup', message));
       });
@@ -113,7 +124,9 @@ export class RegistryConnection {
     const answer = clip((await text(response).catch(() => '')).trim(), 300);
     const message = `The registry ${this.host} answered ${what} with ${status}. ${answer}`.trim();
     if (status === 401 || status === 403) {
-      const cure = this.login ? 'has a login that may pull and push there' : `has a login for ${this.host}`;
+      const cure = this.login
+        ? "has a login that may pull and push there, and has not expired (ECR's last 12 hours)"
+        : `has a login for ${this.host}`;
       throw new AutoCoderError(
         'setup',
         `${message} Check that image.registrySecret or AUTOCODER_REGISTRY_SECRET names a Secret that ${cure}.`,

@@ -51,13 +51,19 @@ export function registryFor(
 }
 
 export async function openRepository(
-  { core, settings }: Cluster,
+  cluster: Cluster,
   image: string,
   name: string | undefined,
   signal: AbortSignal,
 ): Promise<Repository> {
-  const access = { insecureHosts: settings.insecureRegistries, signal };
-  if (name === undefined) return new Repository(parseReference(image), access);
+  const { insecureRegistries: insecureHosts, variables } = cluster.settings;
+  const dockerConfig = name === undefined ? undefined : () => readLogins(cluster, name);
+  // Pods pull with the Secret too, so one that is missing is reported even where the registry asks for no login.
+  await dockerConfig?.();
+  return new Repository(parseReference(image), { insecureHosts, variables, dockerConfig, signal });
+}
+
+async function readLogins({ core, settings }: Cluster, name: string): Promise<string> {
   const namespace = settings.buildNamespace;
   const secret = await ask(`read the Secret ${namespace}/${name}`, core.readNamespacedSecret({ namespace, name }), 404);
   const encoded = secret?.data?.['.dockerconfigjson'];
@@ -67,7 +73,7 @@ export async function openRepository(
       `There is no registry Secret ${name} in ${namespace}. Make it with: kubectl create secret docker-registry.`,
     );
   }
-  return new Repository(parseReference(image), { ...access, dockerConfig: Buffer.from(encoded, 'base64').toString() });
+  return Buffer.from(encoded, 'base64').toString();
 }
 
 /** A Job builds the layers that the registry lacks. The worker pushes them, and puts the image together. */
@@ -176,6 +182,7 @@ export class ImageBuilder {
       reservedCpu: 0.25,
       memory: build.memory,
       disk: build.disk,
+      reservedDisk: build.disk,
       inputBytes: 0,
       deadline: build.timeout,
       scratch: ['/tmp', recipes.ENVIRONMENT_FOLDER],

@@ -44,6 +44,8 @@ export interface ClusterSettings {
   registry: string | undefined;
   registrySecret: string | undefined;
   insecureRegistries: string[];
+  /** For the way to registries. */
+  variables: Variables;
   build: { cpu: number; memory: number; disk: number; timeout: number };
 }
 
@@ -67,6 +69,7 @@ export function readClusterSettings(variables: Variables): ClusterSettings {
     registry: variables.AUTOCODER_REGISTRY || undefined,
     registrySecret: read('REGISTRY_SECRET', nameSchema.optional()),
     insecureRegistries: listSetting(variables, 'AUTOCODER_INSECURE_REGISTRIES') ?? [],
+    variables,
     build: {
       cpu: read('BUILD_CPU', coresSchema, '2'),
       memory: read('BUILD_MEMORY', bytesSchema, '2Gi'),

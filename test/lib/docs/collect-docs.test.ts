@@ -26,7 +26,7 @@ const site = (routes: Record<string, Route>) =>
 function collector() {
   const store = new FolderStore(files.folder());
   async function collect(sources: Parameters<typeof collectDocs>[1], options = {}, allowsHost = (_: URL) => true) {
-    const docs = await collectDocs({ store, policy: { allowsHost } }, sources, options);
+    const docs = await collectDocs({ store, policy: { allowsHost }, settings: { variables: {} } }, sources, options);
     const read = await readJson<DocPage[]>(store, docs.pages);
     return { ...docs, read, texts: read.map(({ text }) => text) };
   }

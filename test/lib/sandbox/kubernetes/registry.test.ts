@@ -15,7 +15,7 @@ async function refusing(code: string, times: number) {
     response.writeHead(refused ? 400 : 201).end(refused ? JSON.stringify({ errors: [{ code }] }) : '');
   });
   const { host } = new URL(origin);
-  const access = { insecureHosts: [host], signal: new AbortController().signal };
+  const access = { insecureHosts: [host], variables: {}, signal: new AbortController().signal };
   return { manifests, push: () => new Repository(parseReference(`${host}/images`), access).pushImage('tag', {}, []) };
 }
 
@@ -32,4 +32,22 @@ test.each([
   const error = await (await refusing(code, Infinity)).push().catch((thrown) => thrown);
   expect(error.message).toContain(code);
   expect(error instanceof TransientError).toBe(retried);
+});
+
+test('a login that expires is read afresh, and one that was not renewed is reported', async () => {
+  let valid = 'first';
+  let stored = 'first';
+  const { origin } = await serve(({ headers: { authorization } }, response) => {
+    if (!authorization) return response.writeHead(401, { 'www-authenticate': 'Basic realm="registry"' }).end();
+    response.writeHead(authorization === `Basic ${valid}` ? 404 : 403).end();
+  });
+  const { host } = new URL(origin);
+  const dockerConfig = async () => JSON.stringify({ auths: { [host]: { auth: stored } } });
+  const access = { insecureHosts: [host], variables: {}, dockerConfig, signal: new AbortController().signal };
+  const repository = new Repository(parseReference(`${host}/images`), access);
+  expect(await repository.manifest('tag')).toBeUndefined();
+  valid = 'second';
+  await expect(repository.manifest('tag')).rejects.toThrow('has not expired');
+  stored = 'second';
+  expect(await repository.manifest('tag')).toBeUndefined();
 });
