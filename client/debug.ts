@@ -6,8 +6,7 @@ import { type DebugFindings, type DebugInput, type DebugOutcome, debugInputSchem
 import type { Ref } from '../common/contracts/values.js';
 import { AutoCoderError, messageOf } from '../common/errors.js';
 import { writeAtomically } from '../common/files.js';
-import { hashOf } from '../common/hash.js';
-import { modelVariables, providerOf } from '../common/model-variables.js';
+import { modelVariables } from '../common/model-variables.js';
 import { validate } from '../common/validate.js';
 import type { ClientContext } from './context.js';
 import { gather } from './debug/gather.js';
@@ -99,18 +98,16 @@ export function resultOf({ id, url }: WorkflowRun<unknown>, { bytes: _, ...findi
   return { ...findings, id, url, written: false };
 }
 
-function launch(context: ClientContext, input: DebugInput): Promise<WorkflowRun<DebugOutcome>> {
+async function launch(context: ClientContext, input: DebugInput): Promise<WorkflowRun<DebugOutcome>> {
   const { options, script, expected, error } = input;
-  const endpoint = context.isEmbedded
-    ? context.variables[providerOf(options).baseVariable]
-    : context.settings.taskQueue;
+  const { runIdOf } = await import('./run-id.js');
   return WorkflowRun.start<DebugOutcome>(context, {
     type: 'debug',
-    id: `debug-${hashOf([input, endpoint]).slice(0, 16)}`,
+    id: await runIdOf(context, 'debug', input),
     input,
     name: options.name,
     summary: `debug ${script}`,
-    details: [`**Model:** ${options.model}`, expected, error].filter(Boolean).join('\n\n'),
+    details: [`**Model:** ${options.model ?? 'the default'}`, expected, error].filter(Boolean).join('\n\n'),
     variables: [...modelVariables(options), ...options.secrets],
   });
 }

@@ -2,8 +2,7 @@ import { type Answer, answerSchema } from '../common/contracts/answer.js';
 import type { Outcome, RunState } from '../common/contracts/outcome.js';
 import { type Request, requestSchema } from '../common/contracts/request.js';
 import { AutoCoderError } from '../common/errors.js';
-import { hashOf } from '../common/hash.js';
-import { modelVariables, providerOf } from '../common/model-variables.js';
+import { modelVariables } from '../common/model-variables.js';
 import { validate } from '../common/validate.js';
 import type { ClientContext } from './context.js';
 import { createResult, type GenerateResult } from './result.js';
@@ -63,23 +62,22 @@ export class GenerateHandle<A = AnyValues, R = AnyValues> {
   }
 }
 
-/** The id follows from the request and its endpoint, so the same request attaches to its open run. */
+/** The same request attaches to its open run. */
 export async function startGenerate<A, R>(
   context: ClientContext,
   request: Request,
   outputSpecs?: FieldSpecs,
 ): Promise<GenerateHandle<A, R>> {
   const { options, prompt } = request;
-  const endpoint = context.isEmbedded
-    ? context.variables[providerOf(options).baseVariable]
-    : context.settings.taskQueue;
+  const [{ requireKey }, { runIdOf }] = await Promise.all([import('./require-key.js'), import('./run-id.js')]);
+  await requireKey(context, request);
   const remote = await WorkflowRun.start<Outcome>(context, {
     type: 'generate',
-    id: `generate-${hashOf([request, endpoint]).slice(0, 16)}`,
+    id: await runIdOf(context, 'generate', request),
     input: request,
     name: options.name,
     summary: `${options.name}: ${prompt}`,
-    details: `**Model:** ${options.model}\n\n${prompt}`,
+    details: `**Model:** ${options.model ?? 'the default'}\n\n${prompt}`,
     variables: [...modelVariables(options), ...options.secrets],
   });
   return new GenerateHandle(remote, request, outputSpecs);

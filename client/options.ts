@@ -1,4 +1,5 @@
 import { type Options, optionsSchema, type SandboxOptions, sandboxOptionsSchema } from '../common/contracts/options.js';
+import { namedModel } from '../common/model-variables.js';
 import { validate } from '../common/validate.js';
 
 /** A number of seconds, or text such as `'90s'` or `'10m'`. */
@@ -29,7 +30,7 @@ export interface RunOptions {
 export interface AutoCoderOptions extends RunOptions {
   /** Names the task in listings and in the Web UI. @default 'task' */
   name?: string;
-  /** A model of the endpoint, or `anthropic/<model>`. @default 'gpt-4.1' */
+  /** A model of the endpoint, or `anthropic/<model>`. @default the variable AUTOCODER_MODEL, or the provider's default */
   model?: string;
   /** Added to the built-in system prompt. @default none */
   systemPrompt?: string;
@@ -79,8 +80,10 @@ export function mergeRunOptions(...layers: RunOptions[]): RunOptions {
   return { ...mergeOptions(...layers), resources: mergeOptions(...layers.map(({ resources = {} }) => resources)) };
 }
 
-export function parseOptions({ settings: _, ...options }: AutoCoderOptions): Options {
-  return validate(optionsSchema, options, 'options');
+export function parseOptions({ settings, ...options }: AutoCoderOptions): Options {
+  const { AUTOCODER_MODEL } = { ...process.env, ...settings };
+  const model = namedModel(options, { AUTOCODER_MODEL });
+  return validate(optionsSchema, { ...options, ...(model !== undefined && { model }) }, 'options');
 }
 
 /** The options that a run needs, out of any others. */

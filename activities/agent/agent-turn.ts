@@ -3,7 +3,7 @@ import { AutoCoderError } from '../../common/errors.js';
 import type { Settings } from '../../common/settings.js';
 import { clip } from '../../common/text.js';
 import type { ModelReply } from '../../lib/model/index.js';
-import { replyLimit, withoutReasoning } from '../../lib/model/index.js';
+import { askForTurn } from '../../lib/model/index.js';
 import type { Dependencies } from '../dependencies.js';
 import { askModel, type Question } from '../loop/ask-model.js';
 import { errorWords } from '../prompts/situation.js';
@@ -43,14 +43,13 @@ async function ask(
       return agentPrompt(opened, shown.earlier, share);
     },
   };
-  const answer = await askModel<ModelReply>(dependencies, spec, question, async (model, { step, ...asked }, signal) => {
+  const answer = await askModel<ModelReply>(dependencies, spec, question, async (model, asked, signal) => {
     const messages = [...asked.messages, ...messagesOf(shown)];
-    const limit = replyLimit(messages, maxTokens ?? Number.POSITIVE_INFINITY);
-    const reply = await model.complete({ step, messages, tools: TOOLS, ...limit }, signal);
+    const reply = await askForTurn(model, { ...asked, messages, tools: TOOLS }, signal);
     const { finish, text, usage } = reply;
     return finish === 'overflow'
       ? { status: 'overflow', reason: text, usage }
-      : { status: 'ok', value: { ...reply, text: withoutReasoning(text) }, prose: '', usage };
+      : { status: 'ok', value: reply, prose: '', usage };
   });
   if (answer.status !== 'ok') throw new AutoCoderError('model', answer.reason);
   return { reply: answer.value, shown, usage: answer.usage };

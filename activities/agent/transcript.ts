@@ -1,7 +1,7 @@
 // What the agent has said and seen. Its length is bounded however many turns it takes.
 import { clip } from '../../common/text.js';
 import type { Message, ToolCall } from '../../lib/model/index.js';
-import { estimateTokens, isObject, parseJson } from '../../lib/model/index.js';
+import { estimateTokens, isObject, parseJson, withoutSignedThinking } from '../../lib/model/index.js';
 
 export const OUTPUT_CHARACTERS = 8000;
 const TRANSCRIPT_TOKENS = 24_000;
@@ -24,10 +24,23 @@ export interface Transcript {
   /** A line for each of the latest calls in turns that were dropped. */
   earlier: string[];
   turns: Turn[];
+  /** The share of its usual room that the last prompt had, when that was not all. */
+  share?: number;
 }
 
+/** Thinking comes with signatures or encrypted, and its bytes take up far less of a context than text. */
 function tokensOf(turns: Turn[]): number {
-  return estimateTokens(JSON.stringify(turns));
+  const visible = estimateTokens(
+    JSON.stringify(turns, (name, value) => (name === 'providerState' ? undefined : value)),
+  );
+  return visible + (estimateTokens(JSON.stringify(turns)) - visible) / 4;
+}
+
+function withoutThinking(turn: Turn): Turn {
+  return {
+    ...turn,
+    exchanges: turn.exchanges.map((exchange) => ({ ...exchange, call: withoutSignedThinking(exchange.call) })),
+  };
 }
 
 function shortenArguments(text: string, room: number): string {
@@ -52,12 +65,15 @@ function shorten({ text, exchanges, note }: Turn, tokens: number): Turn {
 
 /**
  * Drops the oldest turns of a transcript that is too long. It then frees half of the room, so that the next prompts
- * extend one another and the provider's cache holds.
+ * extend one another and the provider's cache holds. Whenever the start of the conversation changes, as it also does
+ * with the share, the thinking that was signed over it goes.
  */
 export function compact(transcript: Transcript, share = 1): Transcript {
   const limit = TRANSCRIPT_TOKENS * share;
-  if (tokensOf(transcript.turns) <= limit) return transcript;
-  const turns = [...transcript.turns];
+  const fits = tokensOf(transcript.turns) <= limit;
+  if (fits && share === (transcript.share ?? 1)) return transcript;
+  const turns = transcript.turns.map(withoutThinking);
+  if (fits) return { ...transcript, turns, share };
   const earlier = [...transcript.earlier];
   while (turns.length > 1 && tokensOf(turns) > limit / 2) {
     earlier.push(...(turns.shift()?.exchanges ?? []).flatMap(({ result }) => result?.line ?? []));
@@ -65,6 +81,7 @@ export function compact(transcript: Transcript, share = 1): Transcript {
   return {
     earlier: earlier.slice(-Math.ceil(LINES_KEPT * share)),
     turns: tokensOf(turns) > limit ? turns.map((turn) => shorten(turn, limit)) : turns,
+    share,
   };
 }
 

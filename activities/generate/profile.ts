@@ -5,6 +5,7 @@ import { checkScalar, isContent } from '../../common/contracts/scalars.js';
 import { NO_USAGE } from '../../common/contracts/usage.js';
 import type { DirValue, Fields, FileValue, Ref } from '../../common/contracts/values.js';
 import { hashOf } from '../../common/hash.js';
+import { namedModel } from '../../common/model-variables.js';
 import { count } from '../../common/text.js';
 import { VERSION } from '../../common/version.js';
 import { collectDocs } from '../../lib/docs/index.js';
@@ -75,11 +76,16 @@ async function readSpec(dependencies: Dependencies, request: Request): Promise<T
 async function resultKeyOf(dependencies: Dependencies, spec: TaskSpec): Promise<string | undefined> {
   const { cache, name: _, ...options } = spec.request.options;
   if (cache === 'disable' || options.interactive) return undefined;
-  const endpoint = endpointOf(options, await currentVariables(dependencies));
+  const variables = await currentVariables(dependencies);
+  const endpoint = endpointOf(options, variables);
   const { AUTOCODER_SANDBOX, AUTOCODER_ALLOWED_PACKAGES, AUTOCODER_DENIED_PACKAGES } = dependencies.settings.variables;
   const worker = [AUTOCODER_SANDBOX, AUTOCODER_ALLOWED_PACKAGES, AUTOCODER_DENIED_PACKAGES];
   // The spec holds the samples by content, however the request named them.
-  const request = { ...spec.request, options, samples: undefined };
+  const request = {
+    ...spec.request,
+    options: { ...options, model: namedModel(options, variables) },
+    samples: undefined,
+  };
   return `results/${hashOf([VERSION, { ...spec, request, docs: spec.docs?.pages }, endpoint, worker])}`;
 }
 

@@ -4,7 +4,8 @@ import { addUsage, NO_USAGE, type TokenUsage } from '../../common/contracts/usag
 import { AutoCoderError } from '../../common/errors.js';
 import { hashOf } from '../../common/hash.js';
 import type { Message, Model, ModelReply } from '../../lib/model/index.js';
-import { Busy, openModel } from '../../lib/model/index.js';
+import { Busy, modelOf, openModel, Unanswered } from '../../lib/model/index.js';
+import type { Store } from '../../lib/store/index.js';
 import type { Dependencies } from '../dependencies.js';
 import { CONTEXT_TOKENS, readSample } from '../generate/samples.js';
 import { countTokens } from '../metrics.js';
@@ -37,17 +38,20 @@ export interface Question {
 
 /** The run's model. A reply is stored as it arrives, so an activity that is tried again never pays for it twice. */
 export async function modelFor(dependencies: Dependencies, spec: TaskSpec): Promise<Model> {
-  const { store, policy } = dependencies;
+  const { store, policy, settings } = dependencies;
+  const { options } = spec.request;
+  const variables = await currentVariables(dependencies);
   // Clients write to the store, so a stored request's endpoint and key are checked where they are used.
-  policy.checkOptions(spec.request.options);
-  const model = openModel(spec.request.options, { store, variables: await currentVariables(dependencies) });
+  policy.checkOptions({ ...options, model: modelOf(options, variables) });
+  const model = openModel(options, { store, variables, network: settings.variables });
   const scope = activityId();
   return {
     async complete(request, signal) {
       const key = `replies/${hashOf([scope, request])}`;
       const known = await store.getRecord<ModelReply>(key);
       if (known) return known;
-      const reply = await model.complete(request, signal).catch((error: unknown) => {
+      const reply = await model.complete(request, signal).catch(async (error: unknown) => {
+        if (error instanceof Unanswered) await allowOneRetry(store, key, error);
         throw error instanceof Busy ? error.on(Context.current().info.attempt) : error;
       });
       await store.setRecord(key, reply);
@@ -55,6 +59,18 @@ export async function modelFor(dependencies: Dependencies, spec: TaskSpec): Prom
       return reply;
     },
   };
+}
+
+/** Each try of such a call may be billed in full, so it gets two where other faults get seven. */
+async function allowOneRetry(store: Store, key: string, { message }: Unanswered): Promise<void> {
+  if (await store.getRecord(`${key}-unanswered`)) {
+    throw new AutoCoderError(
+      'model',
+      `${message} This call has now gone unanswered twice, and each try may be billed, so it is not made again. ` +
+        "Raise the timeout of any gateway on the way, or lower the model's reasoning effort.",
+    );
+  }
+  await store.setRecord(`${key}-unanswered`, true);
 }
 
 async function shrink(dependencies: Dependencies, spec: TaskSpec, share: number): Promise<TaskSpec> {

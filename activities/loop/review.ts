@@ -15,7 +15,9 @@ const replySchema = z.object({
   decision: z.enum(['uphold', 'revise', 'drop']),
   replacement: z.string(),
 });
-export type Review = z.infer<typeof replySchema> & { name: string };
+type Reply = z.infer<typeof replySchema>;
+/** `undecided`: the model refused, or gave no usable answer. That says nothing of the test. */
+export type Review = Omit<Reply, 'decision'> & { name: string; decision: Reply['decision'] | 'undecided' };
 
 /** The reviewer gets the request and one test. This step is given neither the code nor what it returned. */
 export async function review(
@@ -31,8 +33,6 @@ export async function review(
     (model, asked, signal) => askForJson(model, asked, replySchema, signal),
   );
   const found =
-    answer.status === 'ok'
-      ? answer.value
-      : { decision: 'uphold' as const, reason: 'The review was unusable.', replacement: '' };
+    answer.status === 'ok' ? answer.value : { decision: 'undecided' as const, reason: answer.reason, replacement: '' };
   return { review: { ...found, name, reason: clip(found.reason, 1000) }, usage: answer.usage };
 }

@@ -12,7 +12,7 @@ export async function revise(
   let { tests } = input;
   const revisions: Revision[] = [];
   for (const { name, decision, reason, replacement } of input.reviews) {
-    if (decision === 'uphold') continue;
+    if (decision === 'uphold' || decision === 'undecided') continue;
     const bare = replacement.replace(/^\s*```\w*\n|\n```\s*$/g, '');
     const edit = await replaceTest(settings, tests, name, decision === 'drop' ? null : bare);
     if ('error' in edit || edit.source === tests) continue;

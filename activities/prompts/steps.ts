@@ -141,7 +141,7 @@ export function reviewPrompt(plan: Plan, name: string, test: string): string {
     'Your step: review this one test. You see neither the script nor what it returned, and the test may well be right. ' +
       'Do not trust its comments: work out from the request and the agreed assumptions what its input must give.',
     bullets([
-      'reason: your working, in a few sentences.',
+      'reason: a short justification, with the value that the request gives for this input.',
       'decision: "uphold" if every right script passes it. "revise" if its input, its call or its expected value has a ' +
         'mistake that you can correct. "drop" if all that it asserts is left open.',
       `replacement: for "revise", the whole corrected function ${name}, with any new imports, and as strict as before. ${NO_GUESSES} Otherwise empty.`,

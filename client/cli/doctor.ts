@@ -26,6 +26,6 @@ export function doctorCommand(): Command {
   return new Command('doctor')
     .description('check each part, and say how to mend it')
     .option('--sandbox <kind>', 'the sandbox to check (default: auto)')
-    .option('--model <name>', 'the model to check (default: gpt-4.1)')
+    .option('--model <name>', 'the model to check (default: AUTOCODER_MODEL, or a current one)')
     .action(doctor);
 }

@@ -114,7 +114,10 @@ export interface ModelFlags extends Pick<AutoCoderOptions, Passed> {
 export function addModelFlags(command: Command): Command {
   return command
     .optionsGroup('Model and loop:')
-    .option('--model <name>', 'a model of the endpoint, or anthropic/<model> (default: gpt-4.1)')
+    .option(
+      '--model <name>',
+      'a model of the endpoint, or anthropic/<model> (default: AUTOCODER_MODEL, or a current one)',
+    )
     .option('--api-base <url>', 'the endpoint (default: OPENAI_BASE_URL)')
     .option('--api-key-env <NAME>', 'the variable that holds the key (default: OPENAI_API_KEY)')
     .option('--system-prompt <text>', 'added to the built-in one')

@@ -27,8 +27,9 @@ export function describeValues(values: AnyValues): string {
   return columns(Object.entries(values).map(([name, value]) => [name, plain(describe(value))]));
 }
 
-export function describeUsage({ calls, totalTokens, estimated, dollars }: Usage): string {
-  return `${count(calls, 'model call')}, ${estimated ? 'about ' : ''}${totalTokens} tokens${dollars === undefined ? '' : `, $${dollars.toFixed(4)}`}`;
+export function describeUsage({ calls, totalTokens, estimated, dollars, fallbackModel }: Usage): string {
+  const to = fallbackModel ? ` to ${plain(fallbackModel)} (the endpoint does not serve the default model)` : '';
+  return `${count(calls, 'model call')}${to}, ${estimated ? 'about ' : ''}${totalTokens} tokens${dollars === undefined ? '' : `, $${dollars.toFixed(4)}`}`;
 }
 
 export function describeResult(result: GenerateResult): string {

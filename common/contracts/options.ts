@@ -2,18 +2,16 @@
 import { z } from 'zod';
 import { bytesSchema, coresSchema, secondsSchema } from './units.js';
 
-const DEFAULT_MODEL = 'gpt-4.1';
-const DEFAULT_CLAUDE_MODEL = 'claude-sonnet-4-5';
-
 const variableName = z.string().regex(/^[A-Za-z_]\w*$/, 'expected the name of an environment variable, not its value');
 
 export const modelOptionsSchema = z.object({
-  model: z.string().min(1).default(DEFAULT_MODEL),
+  /** Absent when none is named. The worker then chooses, by its keys and by what the endpoint serves. */
+  model: z.string().min(1).optional(),
   apiKeyEnv: variableName.optional(),
   apiBase: z.url({ protocol: /^https?$/, error: 'expected an http or https address' }).optional(),
   modelParams: z.record(z.string(), z.json()).default({}),
 });
-export type ModelOptions = z.infer<typeof modelOptionsSchema>;
+export type ModelOptions = z.infer<typeof modelOptionsSchema> & { backend?: string };
 
 export const sandboxOptionsSchema = z.object({
   sandbox: z.enum(['auto', 'bubblewrap', 'docker', 'kubernetes']).default('auto'),
@@ -89,7 +87,7 @@ const givenOptionsSchema = z.strictObject({
 
 /** The `claude` backend is the agent through Anthropic's API, so its model is one of Anthropic's. */
 export const optionsSchema = givenOptionsSchema.overwrite((options) => {
-  if (options.backend !== 'claude' || options.model.startsWith('anthropic/')) return options;
-  return { ...options, model: `anthropic/${options.model === DEFAULT_MODEL ? DEFAULT_CLAUDE_MODEL : options.model}` };
+  if (options.backend !== 'claude' || !options.model || options.model.startsWith('anthropic/')) return options;
+  return { ...options, model: `anthropic/${options.model}` };
 });
 export type Options = z.infer<typeof optionsSchema>;

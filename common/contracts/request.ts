@@ -80,6 +80,11 @@ export const requestSchema = z
   });
 export type Request = z.infer<typeof requestSchema>;
 
+/** Whether the script has all the tests that it is to have. */
+export function hasItsTests({ code, tests, saved, options }: Request): boolean {
+  return code !== undefined && (tests !== undefined || saved !== undefined || options.skipTests);
+}
+
 /** The request that changes an existing task. */
 export function refinement(request: Request, refines: NonNullable<Request['refines']>): Request {
   const prompt = `${request.prompt}\n\nThis change overrides the above: ${refines.change}`;

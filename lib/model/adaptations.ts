@@ -1,5 +1,6 @@
 // What an endpoint has refused, and how the next request gets round it.
 import type { ModelOptions } from '../../common/contracts/options.js';
+import { isObject } from './json.js';
 import type { Rejection } from './rejection.js';
 
 export type Params = Record<string, unknown>;
@@ -12,27 +13,40 @@ export interface Adaptations {
   maxOutputTokens?: number;
 }
 
-export const LIMIT_NAMES = ['max_tokens', 'max_completion_tokens'] as const;
+const CHAT_LIMIT_NAMES = ['max_tokens', 'max_completion_tokens'];
+export const LIMIT_NAMES = [...CHAT_LIMIT_NAMES, 'max_output_tokens'];
 
 /** Parameters that only tune the reply, so that a call without them still does its job. */
-const SAMPLING = ['temperature', 'top_p', 'top_k', 'stop', 'seed', 'presence_penalty', 'frequency_penalty'];
+const SAMPLING = [
+  'temperature',
+  'top_p',
+  'top_k',
+  'stop',
+  'seed',
+  'presence_penalty',
+  'frequency_penalty',
+  'logit_bias',
+];
 const UNSUPPORTED =
   /unsupported|not support|unrecogni[sz]ed|unknown|unexpected|not (permitted|allowed)|extra_forbidden|instead/i;
 const FORMAT =
-  /response_format|json_schema|json_object|output_config|output.format|structured output|json mode|schema|grammar/i;
+  /response_format|json_schema|json_object|output_config|(output|text).format|structured output|json mode|schema|grammar/i;
 const SYSTEM = /system (role|message|prompt|instruction)|developer instruction|role.{0,40}'system'/i;
 
 /** The user's `modelParams`, less the limit on the reply and what the endpoint refuses. */
 export function acceptedParams(params: ModelOptions['modelParams'], { refused }: Adaptations): Params {
-  const isLimit = (name: string): boolean => LIMIT_NAMES.some((limit) => limit === name);
   return Object.fromEntries(
-    Object.entries(params).filter(([name, value]) => !isLimit(name) && !refused.includes(label(name, value))),
+    Object.entries(params).filter(
+      ([name, value]) => !LIMIT_NAMES.includes(name) && !refused.includes(label(name, value)),
+    ),
   );
 }
 
 /** The user's choice, or else the older name: Ollama ignores the newer in silence, while models that need it say so. */
 export function limitNameFor(params: ModelOptions['modelParams'], { refused }: Adaptations): string | undefined {
-  return [...LIMIT_NAMES.filter((name) => name in params), ...LIMIT_NAMES].find((name) => !refused.includes(name));
+  return [...CHAT_LIMIT_NAMES.filter((name) => name in params), ...CHAT_LIMIT_NAMES].find(
+    (name) => !refused.includes(name),
+  );
 }
 
 /** What to change after the endpoint rejected the request body `sent`. Undefined when no change would help. */
@@ -49,7 +63,8 @@ function refusedFeature(sent: Params, rejection: Rejection): string | undefined 
   const sampling = SAMPLING.find((name) => name in sent && names(rejection, name));
   if (sampling) return label(sampling, sent[sampling]);
   if (sent.stream_options && /stream_options|include_usage/.test(rejection.body)) return 'stream_options';
-  const format = sent.response_format ?? sent.output_config;
+  if (sent.include && /encrypted.content/i.test(rejection.body)) return 'include';
+  const format = sent.response_format ?? sent.output_config ?? (isObject(sent.text) && sent.text.format);
   if (format && FORMAT.test(rejection.body)) {
     return JSON.stringify(format).includes('"json_schema"') ? 'json_schema' : 'json_object';
   }

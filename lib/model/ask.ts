@@ -5,6 +5,7 @@ import type { Message, Model, ModelReply, ModelRequest } from './model.js';
 import { findObjects } from './parse-json.js';
 import { parsePython } from './parse-python.js';
 import { describeSchema, type JsonSchema, normalize, toStrict } from './reply-schema.js';
+import { withoutReasoning } from './thinking.js';
 import { estimateTokens } from './tokens.js';
 
 const MAX_REASKS = 2;
@@ -73,11 +74,18 @@ async function ask<T>(model: Model, question: Question, form: Form<T>, signal?: 
   const { step, maxTokens = Number.POSITIVE_INFINITY } = question;
   let { messages } = question;
   let usage = NO_USAGE;
+  let room: Pick<ModelRequest, 'room'> = {};
   let last = { reason: `The budget has no tokens left for the ${step} step.`, reply: '' };
   for (let round = 0; round <= MAX_REASKS; round++) {
     const left = maxTokens - usage.inputTokens - usage.outputTokens;
     if (left <= 0) break;
-    const request = { step, messages, ...(form.schema && { schema: form.schema }), ...replyLimit(messages, left) };
+    const request = {
+      step,
+      messages,
+      ...(form.schema && { schema: form.schema }),
+      ...replyLimit(messages, left),
+      ...room,
+    };
     const reply = await model.complete(request, signal);
     usage = addUsage(usage, reply.usage);
     if (reply.finish === 'overflow') {
@@ -92,9 +100,11 @@ async function ask<T>(model: Model, question: Question, form: Form<T>, signal?: 
     const reading = readReply(text, reply.finish, form);
     if ('value' in reading) return { status: 'ok', ...reading, usage };
 
+    const cure = reply.finish === 'length' ? ' Raise max_tokens in modelParams, or lower the reasoning effort.' : '';
     const excerpt = text.trim().replace(/\s+/g, ' ').slice(0, 200);
-    const reason = `The model's reply to the ${step} request ${reading.problem}.${excerpt && ` It began: "${excerpt}"`}`;
+    const reason = `The model's reply to the ${step} request ${reading.problem}.${cure}${excerpt && ` It began: "${excerpt}"`}`;
     last = { reason, reply: reply.text };
+    if (reply.moreRoom) room = { room: reply.moreRoom };
     messages = [
       ...messages,
       { role: 'assistant', content: clip(text.trim(), 2000) || '(empty)' },
@@ -102,6 +112,23 @@ async function ask<T>(model: Model, question: Question, form: Form<T>, signal?: 
     ];
   }
   return { status: 'unusable', ...last, usage };
+}
+
+/** Asks for a turn with tools. One that thinking cut off is asked for again, and `usage` covers every call. */
+export async function askForTurn(
+  model: Model,
+  { maxTokens = Number.POSITIVE_INFINITY, ...request }: Question & Pick<ModelRequest, 'tools'>,
+  signal?: AbortSignal,
+): Promise<ModelReply> {
+  let usage = NO_USAGE;
+  const left = (): number => maxTokens - usage.inputTokens - usage.outputTokens;
+  for (let round = 0, room = {}; ; round++) {
+    const reply = await model.complete({ ...request, ...replyLimit(request.messages, left()), ...room }, signal);
+    usage = addUsage(usage, reply.usage);
+    if (!reply.moreRoom || round === MAX_REASKS || left() <= 0)
+      return { ...reply, text: withoutReasoning(reply.text), usage };
+    room = { room: reply.moreRoom };
+  }
 }
 
 function readReply<T>(text: string, finish: ModelReply['finish'], form: Form<T>): Reading<T> {
@@ -128,22 +155,13 @@ function readJson<S extends z.ZodType>(text: string, schema: S, described: JsonS
   return { problem: `did not meet the schema (${issues.join('; ')})` };
 }
 
-/** Drops the reasoning that leads a reply. Some chat templates open its tag themselves. */
-export function withoutReasoning(text: string): string {
-  const tagged = /^\s*<(think|thinking|thought|reasoning)>[\s\S]*?(<\/\1>|$)/.exec(text);
-  if (tagged) return withoutReasoning(text.slice(tagged[0].length));
-  const closing = /<\/think>[ \t]*\r?\n/.exec(text);
-  const isInCode = (before: string): boolean => before.includes('<think>') || before.split('```').length % 2 === 0;
-  return closing && !isInCode(text.slice(0, closing.index)) ? text.slice(closing.index + closing[0].length) : text;
-}
-
 function withInstruction(messages: Message[], instruction: string): Message[] {
   const last = messages.at(-1);
   if (last?.role !== 'user') return [...messages, { role: 'user', content: instruction }];
   return messages.with(-1, { role: 'user', content: `${last.content}\n\n${instruction}` });
 }
 
-export function replyLimit(messages: Message[], left: number): Pick<ModelRequest, 'maxOutputTokens'> {
+function replyLimit(messages: Message[], left: number): Pick<ModelRequest, 'maxOutputTokens'> {
   if (!Number.isFinite(left)) return {};
   const prompt = estimateTokens(messages.map(({ content }) => content).join('\n'));
   return { maxOutputTokens: Math.ceil(Math.max(left - prompt, Math.min(left, MIN_REPLY_TOKENS))) };

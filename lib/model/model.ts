@@ -23,6 +23,8 @@ export interface ModelRequest {
   tools?: { name: string; description: string; parameters: Record<string, unknown> }[];
   /** A cap on the reply, from the run's budget. */
   maxOutputTokens?: number;
+  /** The limit on the reply where neither the budget nor the user sets one. */
+  room?: number;
 }
 
 export interface ModelReply {
@@ -31,6 +33,8 @@ export interface ModelReply {
   /** `overflow`: the request does not fit the model's context, and `text` is the endpoint's message. */
   finish: 'stop' | 'length' | 'refusal' | 'overflow';
   usage: TokenUsage;
+  /** Set when thinking cut the reply off, and the limit can be raised: the `room` to ask again with. */
+  moreRoom?: number;
 }
 
 /** One call to a model. A passing fault is a `TransientError`, and a final one an `AutoCoderError`. */

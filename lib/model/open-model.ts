@@ -1,102 +1,83 @@
+import { LRUCache } from 'lru-cache';
 import type { ModelOptions } from '../../common/contracts/options.js';
-import { NO_USAGE, type TokenUsage } from '../../common/contracts/usage.js';
 import { AutoCoderError, TransientError } from '../../common/errors.js';
 import { hashOf } from '../../common/hash.js';
 import type { Variables } from '../../common/settings.js';
 import type { Store } from '../store/index.js';
-import { type Adaptations, acceptedParams, adapt, LIMIT_NAMES, limitNameFor, type Params } from './adaptations.js';
-import { locate, resolveEndpoint } from './endpoint.js';
-import { loadProvider } from './load-provider.js';
+import { callModel } from './call-model.js';
+import { locate, NAME_A_MODEL, resolveEndpoint } from './endpoint.js';
 import type { Model, ModelReply, ModelRequest } from './model.js';
-import type { Provider, ProviderReply } from './provider.js';
-import { Rejection } from './rejection.js';
-import { estimateTokens } from './tokens.js';
-import type { Call } from './transport.js';
+import { Busy, Rejection, Unanswered } from './rejection.js';
+import { chooseModel, describeServed, findModel, listModels } from './served-models.js';
 
 export { examineModel } from './examine-model.js';
 
-/** Tokens. A budget above this is no limit on one reply, and sending it would only be refused. */
-const LONGEST_REPLY = 128_000;
-/** Shorter keys are stand-ins such as "test", which code may rightly hold. */
-const REAL_KEY_LENGTH = 16;
+/** A call that fails after this long was most likely paid for. Gateways often cut a silent one at 60 s. */
+const LONG_CALL_MS = 55_000;
 
-/** Throws at once when a setting is missing or malformed. Reads nothing but `variables`. */
-export function openModel(options: ModelOptions, { variables, store }: { variables: Variables; store: Store }): Model {
-  const endpoint = resolveEndpoint(options, variables);
-  const record = `endpoints/${hashOf([endpoint.provider, endpoint.address, endpoint.model])}`;
+/** The models that stand in for the default, by endpoint and key. The default is asked for again when they lapse. */
+const fallbacks = new LRUCache<string, string>({ max: 100, ttl: 600_000 });
 
-  async function complete(request: ModelRequest, signal?: AbortSignal): Promise<ModelReply> {
-    const [provider, stored] = await Promise.all([loadProvider(endpoint), store.getRecord<Adaptations>(record)]);
-    const known = stored ?? { refused: [] };
-    let adaptations = known;
-    const budget = Number(request.maxOutputTokens) < LONGEST_REPLY ? request.maxOutputTokens : undefined;
-    let limit = smallest(budget, ...LIMIT_NAMES.map((name) => options.modelParams[name]));
-    // This ends: each round gives up a feature, lowers the limit, or drops it.
-    for (;;) {
-      const { refused, maxOutputTokens } = adaptations;
-      const wanted = limit ?? provider.defaultLimit;
-      const body = provider.encode(request, {
-        model: endpoint.model,
-        params: acceptedParams(options.modelParams, adaptations),
-        maxOutputTokens: wanted && smallest(wanted, maxOutputTokens),
-        limitName: limitNameFor(options.modelParams, adaptations),
-        takes: (feature) => !refused.includes(feature),
-      });
+interface Surroundings {
+  /** The run's key and endpoint. */
+  variables: Variables;
+  /** The worker's proxy and certificate settings, where `variables` does not hold them. */
+  network?: Variables;
+  store: Store;
+}
+
+/** Throws at once when a setting is missing or malformed. Reads no variable of the process. */
+export function openModel(options: ModelOptions, { variables, network, store }: Surroundings): Model {
+  const endpoint = resolveEndpoint(options, variables, network);
+  const { address, isNamed, model: wanted } = endpoint;
+  const place = hashOf([address, endpoint.key, wanted]);
+
+  async function callServed(request: ModelRequest, signal?: AbortSignal): Promise<ModelReply> {
+    const refused: string[] = [];
+    let first: Rejection | undefined;
+    for (let model = (!isNamed && fallbacks.get(place)) || wanted; ; ) {
+      const call = { endpoint: { ...endpoint, model }, step: request.step, signal };
       try {
-        const { tokens, ...reply } = await callOnce(provider, { endpoint, step: request.step, signal }, body);
-        // Only a change that worked is remembered.
-        if (adaptations !== known) await store.setRecord(record, adaptations);
-        return { ...reply, usage: usageOf(request, { ...reply, tokens }) };
+        const reply = await callModel(call, request, options, store);
+        if (model === wanted) return reply;
+        if (refused.length > 0) fallbacks.set(place, model);
+        return { ...reply, usage: { ...reply.usage, fallbackModel: model } };
       } catch (error) {
         if (!(error instanceof Rejection)) throw error;
-        if (error.isOverflow && limit && /completion|output tokens|max_tokens/.test(error.detail)) {
-          // The limit counted towards the context. What room is left is less than the limit, so it still holds.
-          limit = undefined;
-          continue;
+        if (isNamed || !error.mayLack(model)) throw error.explain(call.endpoint);
+        const served = await listModels(call);
+        if (!error.lacksModel && (!served || findModel(served, model))) throw error.explain(call.endpoint);
+        fallbacks.delete(place);
+        refused.push(model);
+        first ??= error;
+        const next = chooseModel(endpoint, served, refused);
+        if (!next && !served) throw first.explain(endpoint);
+        if (!next) {
+          const cause = `The endpoint at ${address} does not know the model "${wanted}", which is the default.`;
+          const said = `It answered ${first.status}: ${first.quote(endpoint)}`;
+          throw new AutoCoderError(
+            'model',
+            `${cause} ${NAME_A_MODEL} ${describeServed(served ?? [], endpoint)} ${said}`,
+          );
         }
-        if (error.isOverflow || error.isFiltered) {
-          const finish = error.isOverflow ? 'overflow' : 'refusal';
-          return { text: error.quote(endpoint), toolCalls: [], finish, usage: NO_USAGE };
-        }
-        const next = adapt(adaptations, body, error);
-        if (!next) throw error.explain(endpoint);
-        adaptations = next;
+        model = next;
       }
     }
   }
-  return { complete };
+
+  return {
+    complete(request, signal) {
+      const started = Date.now();
+      return callServed(request, signal).catch((error: unknown) => {
+        const wasLong =
+          error instanceof TransientError && !(error instanceof Busy) && Date.now() - started > LONG_CALL_MS;
+        throw wasLong ? new Unanswered('model', error.message) : error;
+      });
+    },
+  };
 }
 
 /** The address that calls go to, without anything secret. It needs no key. */
 export function endpointOf(options: ModelOptions, variables: Variables): string {
   return locate(options, variables).address;
-}
-
-async function callOnce(provider: Provider, call: Call, body: Params): Promise<ProviderReply> {
-  const text = await provider.send(call, body);
-  const reply = await provider.decode(text);
-  const { address, addressSetting, key = '' } = call.endpoint;
-  if (reply) return key.length < REAL_KEY_LENGTH ? reply : { ...reply, text: reply.text.replaceAll(key, '[key]') };
-  if (/^\s*</.test(text)) {
-    throw new AutoCoderError(
-      'model',
-      `${address} answers with a web page. Set ${addressSetting} to the API's address, which often ends in /v1.`,
-    );
-  }
-  throw new TransientError(
-    'model',
-    `The model at ${address} sent an incomplete reply. If this goes on, check ${addressSetting}.`,
-  );
-}
-
-function usageOf({ messages, tools }: ModelRequest, { tokens, text, toolCalls }: ProviderReply): TokenUsage {
-  if (tokens) return { calls: 1, inputTokens: tokens.input, outputTokens: tokens.output };
-  const inputTokens = estimateTokens(JSON.stringify([messages, tools]));
-  const outputTokens = estimateTokens(text + toolCalls.map((call) => call.arguments).join(''));
-  return { calls: 1, inputTokens, outputTokens, estimated: true };
-}
-
-function smallest(...limits: unknown[]): number | undefined {
-  const numbers = limits.filter((limit) => typeof limit === 'number');
-  return numbers.length > 0 ? Math.max(1, Math.floor(Math.min(...numbers))) : undefined;
 }

@@ -1,4 +1,5 @@
 import { AutoCoderError, TransientError } from '../../common/errors.js';
+import { API_VARIABLE } from '../../common/model-variables.js';
 import { type Endpoint, redact } from './endpoint.js';
 import { isObject, parseJson } from './json.js';
 
@@ -10,7 +11,8 @@ const NO_QUOTA =
 const BAD_KEY =
   /invalid_api_key|authentication_error|API_KEY_INVALID|API key not valid|pass a valid API key|No connected db/i;
 const NO_MODEL = /model_not_found|DeploymentNotFound|invalid model|not a valid model|unknown model|model not exist/i;
-const FILTERED = /content_filter|content_policy_violation|ContentPolicyViolation|ResponsibleAIPolicyViolation/i;
+const FILTERED =
+  /content_filter|content_policy_violation|ContentPolicyViolation|ResponsibleAIPolicyViolation|invalid_prompt|(bio|cyber)_policy/i;
 
 /** Limits are usually by the minute, which Temporal's own backoff would not outlast. */
 const BUSY_SECONDS = [1, 2, 5, 15, 30, 60];
@@ -23,6 +25,9 @@ export class Busy extends TransientError {
     return new TransientError(this.code, this.message, seconds);
   }
 }
+
+/** The model may have worked, and been paid, for a long time, but no reply arrived. */
+export class Unanswered extends TransientError {}
 
 /** An endpoint's error, as it came. It may quote the key: only `explain` and `quote` are fit to show. */
 export class Rejection extends Error {
@@ -37,7 +42,8 @@ export class Rejection extends Error {
 
   /** For an error event or field in a reply whose status was 200. */
   static within(error: unknown): Rejection {
-    const code = isObject(error) ? Number(error.code ?? error.status) : 0;
+    const given = isObject(error) ? (error.code ?? error.status) : 0;
+    const code = given === 'rate_limit_exceeded' ? 429 : Number(given);
     return new Rejection(code >= 400 && code < 600 ? code : 0, JSON.stringify({ error }));
   }
 
@@ -54,6 +60,29 @@ export class Rejection extends Error {
     return this.status < 401 && FILTERED.test(this.body);
   }
 
+  get isBadKey(): boolean {
+    return this.status < 500 && BAD_KEY.test(this.body);
+  }
+
+  get lacksModel(): boolean {
+    return NO_MODEL.test(this.body) || this.status === 404;
+  }
+
+  /** Gateways refuse a model in words of their own, but they name it. Their list then settles the matter. */
+  mayLack(model: string): boolean {
+    const isNamed = [400, 401, 403, 422].includes(this.status) && this.body.includes(model);
+    return !NO_QUOTA.test(this.body) && (this.lacksModel || isNamed);
+  }
+
+  /** Current models take tools only by the Responses API, and Chat Completions says so. */
+  get wantsResponses(): boolean {
+    return [400, 404].includes(this.status) && /\bv1\/responses|responses API/i.test(this.detail);
+  }
+
+  get refusesThinking(): boolean {
+    return this.status === 400 && /thinking/.test(this.detail) && /signature|modified|blocks?\b/.test(this.detail);
+  }
+
   quote(endpoint: Endpoint): string {
     return redact(this.detail.slice(0, 5000), endpoint).replace(/\s+/g, ' ').trim().slice(0, 600);
   }
@@ -68,14 +97,23 @@ export class Rejection extends Error {
     if (status === 402 || NO_QUOTA.test(body)) {
       return final(`has no quota left for the key in ${keySetting}`, 'Add credit, or use another key');
     }
-    if (NO_MODEL.test(body) || status === 404) {
-      return final(`does not know the model "${model}"`, `Check the model option (--model) and ${addressSetting}`);
+    if (this.wantsResponses && endpoint.api === 'chat' && endpoint.isApiChosen) {
+      return final('takes this request only by the Responses API', `Set ${API_VARIABLE} to responses`);
     }
-    if (status === 401 || status === 403 || (status < 500 && BAD_KEY.test(body))) {
+    if (this.lacksModel) {
+      const api = status === 404 && endpoint.isApiChosen ? `, ${API_VARIABLE}` : '';
+      return final(
+        `does not know the model "${model}"`,
+        `Check the model option (--model)${api} and ${addressSetting}`,
+      );
+    }
+    if (status === 401 || status === 403 || this.isBadKey) {
       return endpoint.key
         ? final(`refused the key in ${keySetting}`, `Set it to a key that may use "${model}"`)
         : final('needs a key', `Set ${keySetting}`);
     }
+    if (status === 407)
+      return final('is behind a proxy that wants a login', 'Put it in HTTP_PROXY, as http://user:password@host:port');
     if (status >= 300 && status < 400) {
       const target = redact(this.headers.get('location') ?? 'another address', endpoint);
       return final(`redirects to ${target}`, `Set ${addressSetting} to the final address`);

@@ -1,7 +1,8 @@
-import { messageOf, TransientError } from '../../common/errors.js';
+import { AutoCoderError, TransientError } from '../../common/errors.js';
 import { STALL_VARIABLE } from '../../common/model-variables.js';
+import { describeNetworkError, fetchFor } from '../network/index.js';
 import { type Endpoint, redact } from './endpoint.js';
-import { Rejection } from './rejection.js';
+import { Rejection, Unanswered } from './rejection.js';
 
 const MAX_REPLY_BYTES = 64 * 2 ** 20;
 /** The SDKs also take headers from the process's environment, which may belong to another run. Only these pass. */
@@ -51,7 +52,7 @@ async function fetchBody({ endpoint, step, signal }: Call, url: string, init?: R
   let response: Response | undefined;
   const chunks: Uint8Array[] = [];
   try {
-    response = await fetch(url, {
+    response = await fetchFor(endpoint.network)(url, {
       method: init?.method,
       body: init?.body,
       headers: headersFor(endpoint, step, new Headers(init?.headers)),
@@ -68,7 +69,8 @@ async function fetchBody({ endpoint, step, signal }: Call, url: string, init?: R
     }
   } catch (error) {
     signal?.throwIfAborted();
-    throw new TransientError('model', describeBreak(endpoint, error, stall.signal.aborted, response !== undefined));
+    if (error instanceof AutoCoderError) throw error;
+    throw stall.signal.aborted ? stalled(endpoint) : broken(endpoint, error, response !== undefined);
   } finally {
     clearTimeout(timer);
   }
@@ -85,14 +87,20 @@ function headersFor({ key }: Endpoint, step: string, fromSdk: Headers): Record<s
   };
 }
 
-function describeBreak(endpoint: Endpoint, error: unknown, stalled: boolean, connected: boolean): string {
-  const { address, addressSetting, stallSeconds } = endpoint;
-  if (stalled) {
-    return `The model at ${address} sent nothing for ${stallSeconds} s. If it is just slow, raise ${STALL_VARIABLE}.`;
-  }
-  const cause = error instanceof Error && error.cause ? error.cause : error;
-  const detail = redact(messageOf(cause instanceof AggregateError ? cause.errors[0] : cause), endpoint).trim();
-  return connected
-    ? `The connection to the model at ${address} broke before the reply ended (${detail}).`
-    : `Cannot reach the model at ${address} (${detail}). Check that it is running, and check ${addressSetting}.`;
+function stalled({ address, stallSeconds }: Endpoint): Unanswered {
+  return new Unanswered(
+    'model',
+    `The model at ${address} sent nothing for ${stallSeconds} s. If it is just slow, raise ${STALL_VARIABLE}.`,
+  );
+}
+
+function broken(endpoint: Endpoint, error: unknown, connected: boolean): TransientError {
+  const { address, addressSetting, network } = endpoint;
+  const detail = redact(describeNetworkError(error, address, network), endpoint);
+  return new TransientError(
+    'model',
+    connected
+      ? `The connection to the model at ${address} broke before the reply ended (${detail}).`
+      : `Cannot reach the model at ${address} (${detail}). Check that it is running, and check ${addressSetting}.`,
+  );
 }

@@ -1,4 +1,4 @@
-// The two wire formats that the scripted model speaks.
+// Chat Completions and Anthropic's Messages API, as the scripted model speaks them.
 import type { Answer, ScriptedRequest } from './script.js';
 
 export const MODEL_NAME = 'scripted-model';
@@ -9,7 +9,7 @@ export interface Protocol {
   stream(answer: Answer): string[];
 }
 
-type Content = string | null | undefined | { type?: string; text?: string; content?: Content }[];
+export type Content = string | null | undefined | { type?: string; text?: string; content?: Content }[];
 
 export function messagesOf(body: Record<string, unknown>): ScriptedRequest['messages'] {
   const { system, messages = [] } = body as { system?: Content; messages?: { role: string; content: Content }[] };
@@ -21,13 +21,17 @@ export function messagesOf(body: Record<string, unknown>): ScriptedRequest['mess
   });
 }
 
-function textOf(content: Content): string {
+export function textOf(content: Content): string {
   return Array.isArray(content) ? content.flatMap((block) => block.text ?? []).join('\n\n') : (content ?? '');
 }
 
 /** Streams come in pieces, so that a client has to join them. */
-function pieces(text: string): string[] {
+export function pieces(text: string): string[] {
   return text.match(/[\s\S]{1,400}/gu) ?? [];
+}
+
+export function namedEvent(event: { type: string }): string {
+  return `event: ${event.type}\ndata: ${JSON.stringify(event)}\n\n`;
 }
 
 function chatParts({ text, toolCalls, finish, usage }: Answer) {
@@ -121,6 +125,6 @@ export const anthropicMessages: Protocol = {
       { type: 'message_delta', delta: { stop_reason }, ...counted },
       { type: 'message_stop' },
     ];
-    return events.map((event) => `event: ${event.type}\ndata: ${JSON.stringify(event)}\n\n`);
+    return events.map(namedEvent);
   },
 };

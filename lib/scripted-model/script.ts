@@ -4,7 +4,7 @@ import { fillFromSchema, type Schema } from './fill-from-schema.js';
 export interface ScriptedRequest {
   /** The `X-AutoCoder-Step` header. */
   step: string;
-  /** The same for both protocols. Roles are `system`, `user`, `assistant` and `tool`. */
+  /** The same for every protocol. Roles are `system`, `user`, `assistant` and `tool`. */
   messages: { role: string; content: string }[];
   /** The content of all messages. */
   text: string;
@@ -39,7 +39,7 @@ type Entry = ScriptedReply | ((request: ScriptedRequest) => ScriptedReply | Prom
 /** Replies by step. A list is given in order, and its last entry repeats. */
 export type Script = Record<string, Entry | Entry[]>;
 
-/** A reply that is ready for either protocol. */
+/** A reply that is ready for any protocol. */
 export interface Answer {
   text: string;
   toolCalls: { id: string; name: string; arguments: string }[];
@@ -83,11 +83,12 @@ export async function play(script: Script, request: ScriptedRequest, earlier: nu
 }
 
 function schemaOf({ body }: ScriptedRequest): Schema | undefined {
-  const { response_format, output_config, output_format } = body as {
+  const { response_format, text, output_config, output_format } = body as {
     response_format?: { json_schema?: { schema?: Schema } };
+    text?: { format?: { schema?: Schema } };
     output_config?: { format?: { schema?: Schema } };
     /** Anthropic's earlier name for `output_config.format`, which a LiteLLM proxy sends. */
     output_format?: { schema?: Schema };
   };
-  return response_format?.json_schema?.schema ?? output_config?.format?.schema ?? output_format?.schema;
+  return response_format?.json_schema?.schema ?? (text ?? output_config)?.format?.schema ?? output_format?.schema;
 }

@@ -4,6 +4,7 @@ import type { AddressInfo } from 'node:net';
 import { json } from 'node:stream/consumers';
 import { messageOf } from '../../common/errors.js';
 import { anthropicMessages, chatCompletions, MODEL_NAME, messagesOf, type Protocol } from './protocols.js';
+import { messagesOfInput, responses } from './responses.js';
 import { play, type Script, type ScriptedRequest } from './script.js';
 
 export interface ScriptedModel {
@@ -21,10 +22,11 @@ export interface ScriptedModel {
 const KEY = 'scripted-model-needs-no-key';
 const ROUTES: Record<string, Protocol> = {
   'POST /v1/chat/completions': chatCompletions,
+  'POST /v1/responses': responses,
   'POST /v1/messages': anthropicMessages,
 };
 
-/** Serves scripted replies on loopback, by Chat Completions and Anthropic Messages. It never keeps a process alive. */
+/** Serves scripted replies on loopback, by OpenAI's two APIs and Anthropic's. It never keeps a process alive. */
 export async function startScriptedModel(script: Script): Promise<ScriptedModel> {
   const requests: ScriptedRequest[] = [];
   const calls = (step?: string): number =>
@@ -73,7 +75,7 @@ export async function startScriptedModel(script: Script): Promise<ScriptedModel>
 async function readRequest(incoming: IncomingMessage): Promise<ScriptedRequest> {
   const body = (await json(incoming)) as Record<string, unknown>;
   const headers = Object.fromEntries(Object.entries(incoming.headers).map(([name, value]) => [name, String(value)]));
-  const messages = messagesOf(body);
+  const messages = 'input' in body ? messagesOfInput(body) : messagesOf(body);
   const text = messages.map(({ content }) => content).join('\n\n');
   return { step: headers['x-autocoder-step'] ?? '', messages, text, headers, body };
 }

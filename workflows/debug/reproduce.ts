@@ -1,5 +1,6 @@
 // Makes the original fail: as it is, against tests written from its intent, or without its packages.
 import { advance, build, checkCode, tryCode } from '../loop/attempt.js';
+import { reviewable } from '../loop/decide.js';
 import { errorOf } from '../loop/history.js';
 import { reviewTests } from '../loop/repair-loop.js';
 import { type Attempt, passed, record, type Suite } from '../loop/state.js';
@@ -70,8 +71,10 @@ async function search(context: DebugContext, original: Attempt): Promise<void> {
     const suite = await writeTests(context, { why }, passed(original) ? undefined : 'optional');
     let attempt = await tryOriginal(context, suite);
     // Tests are often wrong. One that is the only sign of a fault must stand a review before the script changes for it.
+    const doubted = passed(original) ? reviewable(loop.state) : [];
     if (passed(original) && (await reviewTests(loop))) attempt = await tryOriginal(context, loop.state.suite);
-    why = flawOf(attempt, original);
+    const undecided = doubted.filter((name) => !loop.state.reviewed.includes(name));
+    why = undecided.length > 0 ? `The model gave no review of ${undecided.join(', ')}.` : flawOf(attempt, original);
     if (!why) return;
     loop.state = untested;
     if (suite.problem) break;

@@ -1,6 +1,6 @@
 import type { Profiled } from '../../activities/generate/profile.js';
 import type { Outcome } from '../../common/contracts/outcome.js';
-import { type Request, refinement, requestSchema } from '../../common/contracts/request.js';
+import { hasItsTests, type Request, refinement, requestSchema } from '../../common/contracts/request.js';
 import type { Evidence } from '../../common/contracts/task.js';
 import { work } from '../activities.js';
 import { accept } from '../boundary.js';
@@ -13,7 +13,7 @@ import { repairLoop } from '../loop/repair-loop.js';
 import { currentOf, iterationOf, START } from '../loop/state.js';
 import { firstDrafts, seekAgreement } from './candidates.js';
 import { Inbox } from './inbox.js';
-import { authorship, hasItsTests, settles, stopWithoutModel, withoutPlan } from './own-code.js';
+import { authorship, settles, stopWithoutModel, withoutPlan } from './own-code.js';
 import { type Planned, type PlanningContext, plan, profile } from './planning.js';
 import { judge } from './verdict.js';
 

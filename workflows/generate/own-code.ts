@@ -12,11 +12,6 @@ import type { Loop } from '../loop/loop.js';
 import { currentOf, passed } from '../loop/state.js';
 import type { Planned } from './planning.js';
 
-/** Whether the script has all the tests that it is to have. */
-export function hasItsTests({ code, tests, saved, options }: Request): boolean {
-  return code !== undefined && (tests !== undefined || saved !== undefined || options.skipTests);
-}
-
 export async function withoutPlan(request: Request, { job }: Profiled): Promise<Planned> {
   return { request, ...(await work('choose the values to try').assign({ job })) };
 }

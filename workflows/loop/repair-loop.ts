@@ -78,7 +78,13 @@ async function rebuild(loop: Loop, diagnosis: Diagnosis): Promise<void> {
 async function newTests(loop: Loop, why: string, diagnosis?: Diagnosis): Promise<void> {
   const before = currentOf(loop.state);
   const suite = await (loop.script?.writeTests(why) ?? writeTests(loop, why));
-  loop.state = { ...loop.state, suite, reviewed: [], strengthened: loop.state.strengthened || passed(before) };
+  loop.state = {
+    ...loop.state,
+    suite,
+    reviewed: [],
+    upheld: [],
+    strengthened: loop.state.strengthened || passed(before),
+  };
   await attempt(loop, before.code, { action: 'new tests', diagnosis });
 }
 
@@ -114,8 +120,11 @@ export async function reviewTests(loop: Loop): Promise<boolean> {
   const reviews = answers.map(({ review }) => review);
   for (const { name, decision, reason } of reviews)
     journal.say('assistant', 'review', `${name}: ${decision}. ${reason}`);
-  loop.state = { ...state, reviewed: [...state.reviewed, ...names] };
-  if (reviews.every(({ decision }) => decision === 'uphold')) return false;
+  // A test that got no decision has not had its review, and may be put up again.
+  const decided = reviews.filter(({ decision }) => decision !== 'undecided').map(({ name }) => name);
+  const upheld = reviews.filter(({ decision }) => decision === 'uphold').map(({ name }) => name);
+  loop.state = { ...state, reviewed: [...state.reviewed, ...decided], upheld: [...state.upheld, ...upheld] };
+  if (upheld.length === decided.length) return false;
 
   const { suite, revisions } = await work(labelOf(loop, 'apply the reviews')).revise({ tests, reviews });
   loop.state = { ...loop.state, suite, revisions: [...state.revisions, ...revisions] };

@@ -52,6 +52,8 @@ export interface LoopState {
   suite?: Suite;
   /** Tests that have had their one review. */
   reviewed: string[];
+  /** Those that their review found to be right. */
+  upheld: string[];
   revisions: Revision[];
   /** A suite that showed nothing has been written again. */
   strengthened: boolean;
@@ -67,6 +69,7 @@ export const START: LoopState = {
   attempts: [],
   current: -1,
   reviewed: [],
+  upheld: [],
   revisions: [],
   strengthened: false,
   stalled: 0,

@@ -13,7 +13,7 @@ import { type Code, currentOf, type Suite } from './state.js';
 export function situationOf({ state }: Loop): Situation {
   const { code, tests, packages, report } = currentOf(state);
   const { failures, passing, advice } = report;
-  const upheld = state.reviewed.filter((name) => !state.revisions.some(({ test }) => test === name));
+  const { upheld } = state;
   return { source: code.source, tests, packages, failures, passing, advice, upheld, tried: fixesTried(state) };
 }
 

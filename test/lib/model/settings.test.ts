@@ -1,6 +1,7 @@
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { modelOptionsSchema } from '../../../common/contracts/options.js';
 import { modelVariables } from '../../../common/model-variables.js';
+import { missingKey, resolveEndpoint } from '../../../lib/model/endpoint.js';
 import { endpointOf, examineModel, openModel } from '../../../lib/model/open-model.js';
 import { FolderStore } from '../../../lib/store/folder-store.js';
 import { scratch } from '../../support/scratch.js';
@@ -20,6 +21,7 @@ test.each([
   ['an address with no scheme', {}, { OPENAI_BASE_URL: 'localhost:8000' }, /OPENAI_BASE_URL to an http/],
   ['a password in the address', { apiBase: 'http://me:pw@localhost/v1' }, {}, /password out of the apiBase/],
   ['a key with a line break', {}, { OPENAI_API_KEY: 'one\ntwo' }, /OPENAI_API_KEY holds a line break/],
+  ['an unknown API', {}, { OPENAI_API_KEY: 'k', AUTOCODER_OPENAI_API: 'rest' }, /OPENAI_API to responses or chat/],
   ['a bad stall timeout', {}, { OPENAI_API_KEY: 'k', AUTOCODER_MODEL_STALL_TIMEOUT: 'soon' }, /STALL_TIMEOUT/],
 ])('%s fails before any call, naming the setting', (_, given, variables, message) => {
   expect(() => openModel(options(given), { variables, store })).toThrow(message);
@@ -85,18 +87,38 @@ test('the endpoint for cache keys follows the settings and needs no key', () => 
   );
 });
 
-test.each([{}, { model: 'anthropic/x' }, { apiKeyEnv: 'MY_KEY', apiBase: 'http://localhost:1' }])(
-  'modelVariables names what %j reads',
-  (given) => {
-    const read = new Set<string | symbol>();
+test.each([
+  {},
+  { model: 'x' },
+  { model: 'claude-x' },
+  { model: 'anthropic/x' },
+  { model: 'x', apiKeyEnv: 'MY_KEY', apiBase: 'http://localhost:1' },
+])('modelVariables names what %j reads', (given) => {
+  const read = new Set<string | symbol>();
+  for (const keys of [/KEY$/, /ANTHROPIC_API_KEY|MY_KEY/]) {
     const variables = new Proxy(
       {},
-      { get: (_, name) => read.add(name) && (String(name).endsWith('KEY') ? 'key' : undefined) },
+      { get: (_, name) => read.add(name) && (keys.test(String(name)) ? 'key' : undefined) },
     );
-    openModel(options(given), { variables, store });
-    expect(read).toEqual(new Set(modelVariables(options(given))));
-  },
-);
+    if (!missingKey(options(given), variables)) openModel(options(given), { variables, store });
+  }
+  expect(read).toEqual(new Set(modelVariables(options(given))));
+});
+
+test.each([
+  [{}, { OPENAI_API_KEY: 'k', ANTHROPIC_API_KEY: 'k' }, 'responses', 'gpt-6.2-sol'],
+  [{}, { ANTHROPIC_API_KEY: 'k', OPENAI_API_KEY: '' }, 'messages', 'claude-sonnet-5-5'],
+  [{ model: 'claude-opus-5-5' }, { ANTHROPIC_API_KEY: 'k' }, 'messages', 'claude-opus-5-5'],
+  [{}, { ANTHROPIC_API_KEY: 'k', OPENAI_BASE_URL: 'http://localhost:1/v1' }, 'chat', 'gpt-6.2-sol'],
+  [{}, { OPENAI_API_KEY: 'k', OPENAI_BASE_URL: 'https://eu.api.openai.com/v1' }, 'responses', 'gpt-6.2-sol'],
+  [{}, { OPENAI_API_KEY: 'k', AUTOCODER_OPENAI_API: 'chat', AUTOCODER_MODEL: 'mine' }, 'chat', 'mine'],
+  [{ model: 'named' }, { OPENAI_API_KEY: 'k', AUTOCODER_MODEL: 'mine' }, 'responses', 'named'],
+  [{}, { ANTHROPIC_API_KEY: 'k', AUTOCODER_MODEL: 'anthropic/mine' }, 'messages', 'mine'],
+  [{}, { OPENAI_API_KEY: 'k', AUTOCODER_ALLOW_MODELS: 'first, second' }, 'responses', 'first'],
+  [{ backend: 'claude' }, { ANTHROPIC_API_KEY: 'k', AUTOCODER_MODEL: 'gpt-6-luna' }, 'messages', 'claude-sonnet-5-5'],
+])('%j with %j takes the %s API and %s', (given, variables, api, model) => {
+  expect(resolveEndpoint({ ...options(), ...given }, variables)).toMatchObject({ api, model });
+});
 
 describe.each(MODELS)('doctor, for %s,', (name) => {
   const list = (...ids: string[]) => JSON.stringify({ data: ids.map((id) => ({ id })) });

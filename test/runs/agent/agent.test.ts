@@ -8,8 +8,8 @@ const OWN_TEST = `def test_own(run_solution):\n    assert run_solution()["total_
 const MEND = Edit('solution.py', '> min_price', '>= min_price');
 
 describe.each([
-  { backend: 'agent', model: 'gpt-4.1', schemaOf: (tool) => tool.function.parameters },
-  { backend: 'claude', model: 'claude-sonnet-4-5', schemaOf: (tool) => tool.input_schema },
+  { backend: 'agent', model: 'gpt-6.2-sol', schemaOf: (tool) => tool.function.parameters },
+  { backend: 'claude', model: 'claude-sonnet-5-5', schemaOf: (tool) => tool.input_schema },
 ])('backend $backend', ({ backend, model: modelName, schemaOf }) => {
   test('the agent writes, tests and mends a script, and blind tests give the verdict', async () => {
     const agent = [

@@ -157,6 +157,16 @@ test('a sound script is not changed to suit a wrong generated test', async () =>
   expect(model.calls('repair')).toBe(0);
 });
 
+test('nor to suit a test whose review was refused', async () => {
+  const { path } = project({ 'stats.py': MEAN });
+  const tests = python(`${MEAN_TESTS}\n\ndef test_wrong():\n    assert mean([1, 2]) == 1\n`);
+  const { coder, model } = await shared.scripted({ tests, review: { finish: 'refusal' } });
+  const result = await coder.debug({ file: path('stats.py'), write: true });
+  expect(result).toMatchObject({ reproduced: false, diff: '', written: false });
+  expect(result.evidence.at(-1).detail).toContain('no review of test_wrong');
+  expect(model.calls('repair')).toBe(0);
+});
+
 test('a reported error that never occurs is no success', async () => {
   const { coder } = await shared.scripted({ tests: python(MEAN_TESTS) });
   const result = await coder.debug({ file: project({ 'stats.py': MEAN }).path('stats.py'), error: 'KeyError: 1' });

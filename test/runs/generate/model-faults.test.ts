@@ -30,6 +30,15 @@ test('a dropped connection, a stall and a 500 use up no iteration and cost nothi
   expect(result).toMatchObject({ success: true, attempts: 1, sampleOutputs: TOTALS, usage: { calls: 2 } });
 });
 
+test('a call that stalls is made twice, and no more', async () => {
+  const { coder, model } = await shared.scripted(
+    { plan: () => new Promise(() => {}) },
+    { settings: { AUTOCODER_MODEL_STALL_TIMEOUT: '3s' } },
+  );
+  await expect(coder.generate(REVENUE)).rejects.toThrow(/sent nothing for 3 s.*unanswered twice/);
+  expect(model.calls('plan')).toBe(2);
+});
+
 test('a retry waits for Retry-After', async () => {
   const times: number[] = [];
   const plan = () => (times.push(Date.now()) === 1 ? { status: 429, headers: { 'retry-after': '4' } } : { json: {} });

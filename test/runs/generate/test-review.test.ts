@@ -38,6 +38,17 @@ test('a test that the review upholds is left alone, and the code is repaired', a
   expect(result).toMatchObject({ verdict: 'verified', tests: TESTS, revisions: [] });
   expect(actions(result)).toEqual(['draft', 'repair']);
   expect(model.calls('review')).toBe(1);
+  expect(model.requests.find(({ step }) => step === 'repair').text).toContain('found to be right');
+});
+
+test('a review that is refused upholds nothing, and its test can be reviewed again', async () => {
+  const refusal = { text: 'I cannot help with that.', finish: 'refusal' };
+  const revised = { json: { decision: 'revise', reason: 'It is 41.', replacement: CORRECTED } };
+  const script = { ...CLEAN, tests: { python: WRONG_TESTS }, diagnose: blamesTest, repair: CLEAN.code };
+  const { coder, model } = await shared.scripted({ ...script, review: [refusal, refusal, refusal, revised] });
+  const result = await coder.generate(REVENUE);
+  expect(model.requests.find(({ step }) => step === 'repair').text).not.toContain('found to be right');
+  expect(result).toMatchObject({ verdict: 'revised', tests: TESTS, solution: { source: RIGHT } });
 });
 
 test('a failure that survives a repair is tried as a test error', async () => {

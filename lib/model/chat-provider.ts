@@ -1,11 +1,11 @@
-import OpenAI from 'openai';
-import { Stream } from 'openai/streaming';
+// Chat Completions, which nearly every server and gateway speaks.
+import type { OpenAI } from 'openai';
 import type { Params } from './adaptations.js';
 import { isObject, parseJson } from './json.js';
 import type { Message, ModelRequest, ToolCall } from './model.js';
+import { callOpenai, listModels, readEvents, wellFormed } from './openai-client.js';
 import type { Provider, ProviderReply, RequestSettings } from './provider.js';
 import { Rejection } from './rejection.js';
-import { type ClientOptions, exchange } from './transport.js';
 
 /** A streamed chunk or a whole completion. Compatible servers leave out almost any part. */
 interface Chunk {
@@ -27,18 +27,12 @@ interface CallPart {
   extra_content?: unknown;
 }
 
-const connect = (options: ClientOptions): OpenAI => new OpenAI(options);
-
-export const openaiProvider: Provider = {
+export const chatProvider: Provider = {
   encode,
   decode,
   send: (call, body) =>
-    exchange(call, (options) =>
-      connect(options)
-        .chat.completions.create(body as unknown as OpenAI.ChatCompletionCreateParams)
-        .asResponse(),
-    ),
-  listModels: (call) => exchange(call, (options) => connect(options).models.list().asResponse()),
+    callOpenai(call, (client) => client.chat.completions.create(body as unknown as OpenAI.ChatCompletionCreateParams)),
+  listModels,
 };
 
 function encode({ messages, schema, tools }: ModelRequest, settings: RequestSettings): Params {
@@ -78,8 +72,7 @@ function encodeMessage(message: Message): Params {
   const calls = message.toolCalls.map(({ id, name, arguments: text, providerState }) => ({
     id,
     type: 'function',
-    // Servers that parse past calls reject a whole conversation for one malformed call.
-    function: { name, arguments: isObject(parseJson(text)) ? text : '{}' },
+    function: { name, arguments: wellFormed(text) },
     extra_content: providerState,
   }));
   return { role, content: content || null, tool_calls: calls };
@@ -87,7 +80,7 @@ function encodeMessage(message: Message): Params {
 
 async function decode(body: string): Promise<ProviderReply | undefined> {
   const whole = parseJson(body);
-  const chunks = isObject(whole) ? [whole as Chunk] : await readEvents(body);
+  const chunks = isObject(whole) ? [whole as Chunk] : await readEvents<Chunk>(body);
   if (isObject(whole) && whole.error) throw Rejection.within(whole.error);
 
   const choices = chunks.flatMap((chunk) => chunk.choices ?? []).filter((choice) => !choice.index);
@@ -107,20 +100,6 @@ async function decode(body: string): Promise<ProviderReply | undefined> {
     finish: refusal || reason === 'content_filter' ? 'refusal' : reason === 'length' ? 'length' : 'stop',
     ...(usage && { tokens: { input, output } }),
   };
-}
-
-async function readEvents(body: string): Promise<Chunk[]> {
-  const chunks: Chunk[] = [];
-  const quiet = new OpenAI({ apiKey: 'unused', logLevel: 'off' });
-  try {
-    for await (const chunk of Stream.fromSSEResponse(new Response(`${body}\n\n`), new AbortController(), quiet)) {
-      if (isObject(chunk)) chunks.push(chunk);
-    }
-  } catch (error) {
-    if (error instanceof OpenAI.APIError) throw Rejection.within(error.error);
-    return [];
-  }
-  return chunks;
 }
 
 function textOf({ content }: Part): string {
