@@ -1,4 +1,4 @@
-// The link between plain functions and Temporal: heartbeats, cancellation, and which errors are tried again.
+// The link between plain functions and Temporal: cancellation, and which errors are tried again.
 
 import { ApplicationFailure, Context } from '@temporalio/activity';
 import type { SandboxOptions } from '../common/contracts/options.js';
@@ -28,14 +28,11 @@ function asFailure(error: unknown): unknown {
 export function bind<T extends Record<string, Implementation>>(dependencies: Dependencies, functions: T): Bound<T> {
   const activity = (run: Implementation) => async (input: never) => {
     const context = Context.current();
-    const pulse = setInterval(() => context.heartbeat(), 500);
     try {
       return await run(dependencies, input);
     } catch (error) {
       const { aborted, reason } = context.cancellationSignal;
       throw aborted ? reason : asFailure(explainDiskFault(error, dependencies.settings));
-    } finally {
-      clearInterval(pulse);
     }
   };
   return Object.fromEntries(Object.entries(functions).map(([name, run]) => [name, activity(run)])) as Bound<T>;

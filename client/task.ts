@@ -4,6 +4,7 @@ import type { Evidence, RunOutcome, TaskDefinition, Verdict } from '../common/co
 import type { Fields, Values } from '../common/contracts/values.js';
 import { AutoCoderError } from '../common/errors.js';
 import { saveTask } from '../lib/saved-task/index.js';
+import { withTemporary } from '../lib/store/index.js';
 import type { ClientContext } from './context.js';
 import { mergeRunOptions, parseRunOptions, type RunOptions } from './options.js';
 import type { AnyValues, FieldSpecs } from './types.js';
@@ -67,21 +68,21 @@ export class Task<A = AnyValues, R = AnyValues> {
     const { context, definition, options, samples, outputSpecs } = this.#parts;
     const { signal, onLog, onWarning = (message) => process.emitWarning(message, 'AutoCoder') } = controls;
     const store = await context.store();
-    const inputs = {
-      ...samples,
-      ...(await encodeValues(store, 'Input', definition.inputs, given ?? {}, definition.contracts)),
-    };
     // What only people read stays out of the run's history.
     const task = { ...definition, tests: '', userTests: undefined, evidence: [] };
-    const remote = await WorkflowRun.start<RunOutcome>(context, {
-      type: 'run',
-      id: `run-${randomUUID().replaceAll('-', '').slice(0, 16)}`,
-      input: { task, inputs, options },
-      name: this.name,
-      summary: `Run ${this.name}`,
-      variables: options.secrets,
+    const outcome = await withTemporary(store, async (temporary) => {
+      const uploaded = await encodeValues(temporary, 'Input', definition.inputs, given ?? {}, definition.contracts);
+      const inputs = { ...samples, ...uploaded };
+      const remote = await WorkflowRun.start<RunOutcome>(context, {
+        type: 'run',
+        id: `run-${randomUUID().replaceAll('-', '').slice(0, 16)}`,
+        input: { task, inputs, options },
+        name: this.name,
+        summary: `Run ${this.name}`,
+        variables: options.secrets,
+      });
+      return remote.result(signal);
     });
-    const outcome = await remote.result(signal);
     for (const note of outcome.notes) onWarning(note);
     if (outcome.log) onLog?.(outcome.log);
     if (outcome.status === 'failed') throw new AutoCoderError('failed', outcome.error);

@@ -1,4 +1,5 @@
 // One workflow run, as the client holds it.
+
 import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import {
@@ -12,6 +13,7 @@ import type { Payload } from '@temporalio/common';
 import { AutoCoderError } from '../common/errors.js';
 import { unwrapFailure } from '../common/failures.js';
 import type { ClientContext, WorkerRequirement } from './context.js';
+import { Queries } from './queries.js';
 
 const CARE_EVERY_MS = 1000;
 const WORKER_PATIENCE_MS = 10_000;
@@ -33,6 +35,7 @@ export interface StartRequest {
 
 export class WorkflowRun<T> {
   readonly url: string;
+  private readonly queries: Queries;
 
   private constructor(
     readonly context: ClientContext,
@@ -43,6 +46,7 @@ export class WorkflowRun<T> {
     readonly attached: boolean,
   ) {
     this.url = context.urlOf(need.workflowId, runId);
+    this.queries = new Queries(context, need.workflowId, runId);
   }
 
   get id(): string {
@@ -130,8 +134,7 @@ export class WorkflowRun<T> {
   /** A query needs a worker, so it may have to wait for one. */
   async query<Q>(name: string, patienceMs = 30_000): Promise<Q> {
     await this.context.serve(this.need);
-    const [client, handle] = await Promise.all([this.context.client(), this.handle()]);
-    return client.withDeadline(Date.now() + patienceMs, () => handle.query<Q>(name));
+    return this.queries.ask<Q>(name, patienceMs);
   }
 
   async update(name: string, argument: unknown): Promise<void> {

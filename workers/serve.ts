@@ -41,7 +41,14 @@ export async function serve(settings: Settings, trusted: boolean, onReady: (serv
   const target = configured ?? targetOf(await ensureServer(settings));
   const { taskQueue } = settings;
   installRuntime(settings, log);
-  const worker = await startWorker({ settings, target, taskQueue, log, trusted: trusted && !configured });
+  const worker = await startWorker({
+    settings,
+    target,
+    taskQueue,
+    log,
+    trusted: trusted && !configured,
+    embedded: !configured,
+  });
   for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, worker.stop);
   const health = await serveHealth(settings, worker);
   if (server) {

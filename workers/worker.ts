@@ -1,7 +1,15 @@
 import { readFile } from 'node:fs/promises';
 import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
-import { DefaultLogger, NativeConnection, Runtime, Worker, type WorkerOptions } from '@temporalio/worker';
+import { Client } from '@temporalio/client';
+import {
+  type ActivityInterceptorsFactory,
+  DefaultLogger,
+  NativeConnection,
+  Runtime,
+  Worker,
+  type WorkerOptions,
+} from '@temporalio/worker';
 import type { Logger } from 'pino';
 import type { Dependencies } from '../activities/dependencies.js';
 import { createActivities } from '../activities/index.js';
@@ -10,9 +18,11 @@ import { numberSetting, type Settings } from '../common/settings.js';
 import { readPolicy } from '../lib/policy/index.js';
 import { openStore } from '../lib/store/index.js';
 import { dataConverter } from './codecs/data-converter.js';
+import { heartbeats } from './heartbeats.js';
 import { watchSearchAttributes } from './search-attributes.js';
 import { workerRoute } from './temporal-route.js';
 import { type Target, unreachable } from './temporal-target.js';
+import { startUpkeep, storeLimit } from './upkeep/upkeep.js';
 
 export const WORKFLOW_BUNDLE = fileURLToPath(new URL('../workflow-bundle.js', import.meta.url));
 
@@ -23,9 +33,11 @@ export interface WorkerSetup {
   log: Logger;
   /** Whether whoever starts a workflow is the worker's own user, as in embedded mode. */
   trusted: boolean;
+  /** Whether `target` is the embedded server of this home. */
+  embedded: boolean;
   /** By default the worker's own variables serve every workflow. */
   variablesFor?: Dependencies['variablesFor'];
-  interceptors?: WorkerOptions['interceptors'];
+  interceptors?: ActivityInterceptorsFactory[];
 }
 
 export interface RunningWorker {
@@ -53,9 +65,10 @@ export function installRuntime(settings: Settings, log: Logger): void {
 }
 
 export async function startWorker(setup: WorkerSetup): Promise<RunningWorker> {
-  const { settings, target, taskQueue, log } = setup;
+  const { settings, target, taskQueue, log, embedded } = setup;
   const { variables } = settings;
   const policy = readPolicy(settings, setup.trusted);
+  const limit = storeLimit(settings);
   const store = await openStore(settings);
   const route = workerRoute(target.connection, variables);
   const connection = await NativeConnection.connect({ ...target.connection, ...route }).catch((error: unknown) => {
@@ -72,9 +85,9 @@ export async function startWorker(setup: WorkerSetup): Promise<RunningWorker> {
   const shared = {
     connection,
     namespace: target.namespace,
-    dataConverter: dataConverter(settings, store),
-    interceptors: setup.interceptors,
-    // A cancellation reaches an activity only in the answer to a heartbeat.
+    dataConverter: dataConverter(settings, store, embedded),
+    interceptors: { activity: [heartbeats(connection, embedded), ...(setup.interceptors ?? [])] },
+    // The interceptor sets the pace, and a heartbeat that fetches a cancellation must not be held back.
     maxHeartbeatThrottleInterval: '1 second',
     shutdownGraceTime: 1000 * (numberSetting(variables, 'AUTOCODER_SHUTDOWN_SECONDS') ?? (setup.trusted ? 0.1 : 20)),
   } satisfies Partial<WorkerOptions>;
@@ -97,7 +110,11 @@ export async function startWorker(setup: WorkerSetup): Promise<RunningWorker> {
       maxTaskQueueActivitiesPerSecond: numberSetting(variables, 'AUTOCODER_MODEL_CALLS_PER_SECOND'),
     }),
   ]);
+  const upkeep = new AbortController();
+  const client = new Client({ connection, namespace: target.namespace });
+  startUpkeep({ settings, store, limit, client, log }, upkeep.signal);
   const stop = (): void => {
+    upkeep.abort();
     for (const worker of workers) if (worker.getState() === 'RUNNING') worker.shutdown();
   };
   const runs = workers.map((worker) => worker.run().finally(stop));

@@ -2,17 +2,29 @@ import type { RunOutcome, RunRequest } from '../../common/contracts/task.js';
 import { fileValueSchema } from '../../common/contracts/values.js';
 import { AutoCoderError } from '../../common/errors.js';
 import { describeFailure } from '../../lib/sandbox/index.js';
+import { type Store, withTemporary } from '../../lib/store/index.js';
 import type { Dependencies } from '../dependencies.js';
 import { logOf, runSteps } from '../run-steps.js';
 import { admitInputs, defaultsOf } from './inputs.js';
 
-export async function runTask(
+/** The copies that are made of its inputs serve this run alone. */
+export function runTask(dependencies: Dependencies, request: RunRequest): Promise<RunOutcome> {
+  return withTemporary(dependencies.store, (temporary) => admitAndRun(dependencies, temporary, request));
+}
+
+async function admitAndRun(
   dependencies: Dependencies,
+  temporary: Store,
   { task, options, ...request }: RunRequest,
 ): Promise<RunOutcome> {
   dependencies.policy.checkOptions(options);
   const given = { ...defaultsOf(task.inputs), ...request.inputs };
-  const { inputs, notes, violations } = await admitInputs(dependencies, task.inputs, task.contracts, given);
+  const { inputs, notes, violations } = await admitInputs(
+    { ...dependencies, store: temporary },
+    task.inputs,
+    task.contracts,
+    given,
+  );
   const missing = Object.entries(task.inputs).filter(([name]) => !(name in inputs));
   if (missing.length > 0) {
     const names = missing.map(([name, { type }]) => `${name} (${type})`).join(', ');

@@ -16,7 +16,11 @@ import {
 } from '../../lib/batch-folder/index.js';
 import { isS3Address } from '../../lib/store/index.js';
 import type { ClientContext } from '../context.js';
+
 import { mergeOptions } from '../options.js';
+
+import { Queries } from '../queries.js';
+
 import type { AnyValues } from '../types.js';
 import { decodeValues } from '../values.js';
 import { WorkflowRun } from '../workflow-run.js';
@@ -39,6 +43,7 @@ export class BatchHandle<R = AnyValues> {
   readonly url: string;
   readonly #remote: WorkflowRun<BatchSummary>;
   readonly #encoded: Encoded;
+  readonly #queries: Queries;
   #result?: Promise<BatchSummary>;
 
   /** @internal */
@@ -47,16 +52,14 @@ export class BatchHandle<R = AnyValues> {
     this.url = remote.url;
     this.#remote = remote;
     this.#encoded = encoded;
+    this.#queries = new Queries(remote.context, remote.id);
   }
 
   /** The phase, and the counts so far. */
   async progress(): Promise<BatchProgress> {
     const { context } = this.#remote;
     await context.serve({ workflowId: this.id, taskQueue: await context.taskQueue(), variables: [], replace: false });
-    const client = await context.client();
-    // Without a run id, this reaches a workflow that has continued as new.
-    const query = (): Promise<BatchProgress> => client.workflow.getHandle(this.id).query('progress');
-    return client.withDeadline(Date.now() + QUERY_PATIENCE_MS, query);
+    return this.#queries.ask('progress', QUERY_PATIENCE_MS);
   }
 
   /** The totals, once the results are written. Files that fail are results, not errors. */

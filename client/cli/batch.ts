@@ -7,6 +7,7 @@ import { RESULT_FILES } from '../../lib/batch-folder/index.js';
 import { AutoCoder } from '../auto-coder.js';
 import type { BatchHandle } from '../batch/handle.js';
 import type { TaskBatch } from '../batch/types.js';
+import { REMOTE_POLL_MS } from '../queries.js';
 import { addBatchFlags, type BatchFlags, batchOf } from './batch-flags.js';
 import { describeTable } from './combined-table.js';
 import { watch } from './interrupt.js';
@@ -48,10 +49,12 @@ function describeSummary(summary: BatchSummary, flags: BatchFlags): string {
 async function follow(handle: BatchHandle): Promise<BatchSummary> {
   tell(`${handle.remote.attached ? 'Attached to' : 'Started'} ${handle.id}\n${handle.url}`);
   const bar = new ProgressBar();
+  const localMs = bar.live ? POLL_MS.terminal : POLL_MS.log;
+  const pollMs = handle.remote.context.isEmbedded ? localMs : 2 * REMOTE_POLL_MS;
   let over = false;
   const poll = async (): Promise<void> => {
     while (!over) {
-      await sleep(bar.live ? POLL_MS.terminal : POLL_MS.log, undefined, { ref: false });
+      await sleep(pollMs, undefined, { ref: false });
       // Progress is a courtesy: a query that fails, because a worker is restarting say, must not end the wait.
       const progress = over ? undefined : await handle.progress().catch(() => undefined);
       if (progress && !over) bar.show(progress);

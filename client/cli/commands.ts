@@ -19,6 +19,7 @@ export const COMMANDS: Record<string, [summary: string, load: () => Promise<Comm
     'keep the embedded server up, and serve schedules and the Web UI',
     async () => (await import('./dev.js')).devCommand(),
   ],
+  sign: ['print an input for a run that starts in the Web UI', async () => (await import('./sign.js')).signCommand()],
   stop: ['stop the embedded server and its workers', async () => (await import('./stop.js')).stopCommand()],
   worker: [
     'serve the task queue, within what its settings allow',

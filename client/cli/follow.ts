@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Pending, Progress } from '../../common/contracts/outcome.js';
+import { REMOTE_POLL_MS } from '../queries.js';
 import type { WorkflowRun } from '../workflow-run.js';
 import { watch } from './interrupt.js';
 import { tell } from './output.js';
@@ -18,8 +19,9 @@ export async function follow<T>(
   const over = new AbortController();
   // Progress is a courtesy: a query that fails, because a worker is restarting say, must not end the wait.
   const look = (): Promise<Progress | undefined> => remote.query<Progress>('progress', 3000).catch(() => undefined);
+  const pollMs = remote.context.isEmbedded ? POLL_MS : REMOTE_POLL_MS;
   const poll = async (): Promise<void> => {
-    for (let seen = 0; !over.signal.aborted; await sleep(POLL_MS, undefined, { ref: false })) {
+    for (let seen = 0; !over.signal.aborted; await sleep(pollMs, undefined, { ref: false })) {
       const progress = await look();
       if (!progress || over.signal.aborted) continue;
       display.show(progress.steps);

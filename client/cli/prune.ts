@@ -3,7 +3,7 @@ import { SECONDS } from '../../common/contracts/units.js';
 import { AutoCoderError } from '../../common/errors.js';
 import { count } from '../../common/text.js';
 import { ClientContext } from '../context.js';
-import { type PruneReport, prune } from '../prune/prune.js';
+import { type PruneReport, prune } from '../prune.js';
 import { columns, type JsonFlag, print } from './output.js';
 
 const LABELS: Record<keyof PruneReport['freed'], string> = {

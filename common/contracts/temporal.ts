@@ -13,3 +13,11 @@ export function modelQueue(taskQueue: string): string {
 
 /** An `AutoCoderError` crosses Temporal as a failure of type `AutoCoder.<code>`. */
 export const FAILURE_PREFIX = 'AutoCoder.';
+
+/** The queue of an embedded worker starts with this. */
+export const EMBEDDED_QUEUE_PREFIX = 'embedded-';
+
+/** What a worker of the embedded server hands a workflow in place of a payload that the home's owner did not sign. */
+export const UNSIGNED =
+  'This request is not signed by the account that runs the server. To start a run from the Web UI, give it the ' +
+  'input that `autocoder sign ID FILE` prints.';

@@ -1,7 +1,7 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { createReadStream, createWriteStream } from 'node:fs';
-import { mkdir, readdir, readFile, rename, rm, stat, utimes } from 'node:fs/promises';
-import { dirname, join, relative } from 'node:path';
+import { mkdir, readdir, readFile, rename, rm, stat, unlink, utimes } from 'node:fs/promises';
+import { basename, dirname, join, relative } from 'node:path';
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import type { Ref } from '../../common/contracts/values.js';
@@ -12,8 +12,14 @@ import type { Store, StoreEntry } from './store.js';
 
 /** Files up to this size are read at once, which is faster than streaming them. */
 const SMALL_FILE = 4 * 2 ** 20;
+/** A mark is written before its blob, by less than this. */
+const MARK_AHEAD_MS = 60_000;
 
+/** Besides `blobs` and `records`, the folder holds `temporary`: an empty file for each blob that may be freed soon. */
 export class FolderStore implements Store {
+  /** In a temporary view, the blobs that were put through it. */
+  private lent?: Ref[];
+
   /** `setting` is the variable that moves the folder, for errors. */
   constructor(
     private readonly root: string,
@@ -23,7 +29,7 @@ export class FolderStore implements Store {
   async put(content: string | Uint8Array | Readable): Promise<Ref> {
     if (content instanceof Readable) return this.putStream(content);
     const ref = { sha256: createHash('sha256').update(content).digest('hex'), size: Buffer.byteLength(content) };
-    if (!(await this.touch(ref))) await this.write(this.blobPath(ref), content);
+    await this.keep(ref, () => this.write(this.blobPath(ref), content));
     return ref;
   }
 
@@ -74,6 +80,61 @@ export class FolderStore implements Store {
     await rm(this.resolve(path), { force: true });
   }
 
+  /** Deletes an entry unless it has been written or used since it was listed. Says whether it did. */
+  async deleteUnused({ path, modifiedAt }: StoreEntry): Promise<boolean> {
+    const file = this.resolve(path);
+    const isUnused = async (at: string): Promise<boolean> =>
+      (await unlessMissing(stat(at)))?.mtime.getTime() === modifiedAt.getTime();
+    if (!(await isUnused(file))) return false;
+    // Once it is moved aside nobody can use it, so the second look is final.
+    const aside = `${file}.${randomUUID().slice(0, 8)}.partial`;
+    await unlessMissing(rename(file, aside));
+    const unused = await isUnused(aside);
+    await unlessMissing(unused ? unlink(aside) : rename(aside, file));
+    return unused;
+  }
+
+  /** See `withTemporary`. */
+  temporary(): { view: FolderStore; renew(): void } {
+    const view = new FolderStore(this.root, this.setting);
+    const lent: Ref[] = [];
+    view.lent = lent;
+    return { view, renew: () => void Promise.all(lent.map((ref) => this.touch(ref))) };
+  }
+
+  /** The blobs that have only been put as temporary. Marks whose blobs are gone are removed on the way. */
+  async temporaryBlobs(): Promise<StoreEntry[]> {
+    const blobs: StoreEntry[] = [];
+    for await (const mark of this.list('temporary')) {
+      const path = `blobs/${basename(mark.path)}`;
+      const blob = await unlessMissing(stat(this.resolve(path)));
+      // The mark is read again after the blob's time, since an ordinary put changes the time and then drops the mark.
+      if (blob && (await unlessMissing(stat(this.resolve(mark.path)))))
+        blobs.push({ path, size: blob.size, modifiedAt: blob.mtime });
+      else if (!blob && Date.now() - mark.modifiedAt.getTime() > MARK_AHEAD_MS) await this.deleteUnused(mark);
+    }
+    return blobs;
+  }
+
+  /** Marks a blob as just used, so that pruning spares it. False when it is not there. */
+  touch(ref: Ref): Promise<boolean> {
+    const now = new Date();
+    return utimes(this.blobPath(ref), now, now).then(
+      () => true,
+      () => false,
+    );
+  }
+
+  private async keep(ref: Ref, write: () => Promise<void>): Promise<void> {
+    const mark = this.resolve(`temporary/${ref.sha256}`);
+    if (!(await this.touch(ref))) {
+      if (this.lent) await this.write(mark, '');
+      await write();
+    }
+    if (this.lent) this.lent.push(ref);
+    else await unlink(mark).catch(() => {});
+  }
+
   private async *entries(folder: string, partial: boolean): AsyncIterable<StoreEntry> {
     const names = await unlessMissing(readdir(this.resolve(folder), { recursive: true }));
     for (const name of (names ?? []).filter((name) => name.endsWith('.partial') === partial)) {
@@ -101,7 +162,7 @@ export class FolderStore implements Store {
         await pipeline(chunks, createWriteStream(partial));
       });
       const ref = { sha256: hash.digest('hex'), size };
-      if (!(await this.touch(ref))) await rename(partial, this.blobPath(ref));
+      await this.keep(ref, () => rename(partial, this.blobPath(ref)));
       return ref;
     } catch (error) {
       const { path = partial } = error as NodeJS.ErrnoException;
@@ -115,15 +176,6 @@ export class FolderStore implements Store {
     await writeAtomically(path, content).catch((error: unknown) => {
       throw explainWrite(error, this.root, this.setting);
     });
-  }
-
-  /** Marks a blob as just written, so that pruning spares it. False when it is not there. */
-  private touch(ref: Ref): Promise<boolean> {
-    const now = new Date();
-    return utimes(this.blobPath(ref), now, now).then(
-      () => true,
-      () => false,
-    );
   }
 
   private blobPath(ref: Ref): string {

@@ -11,6 +11,6 @@ export function refsIn(value: unknown): Ref[] {
 /** A cached record, unless a blob that it refers to has been pruned. */
 export async function getWholeRecord<T>(store: Store, key: string): Promise<T | undefined> {
   const record = await store.getRecord<T>(key);
-  const present = await Promise.all(refsIn(record).map((ref) => store.has(ref)));
+  const present = await Promise.all(refsIn(record).map((ref) => store.touch?.(ref) ?? store.has(ref)));
   return present.every(Boolean) ? record : undefined;
 }

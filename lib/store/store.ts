@@ -21,6 +21,8 @@ export interface Store {
   /** A file on this machine with the blob's content. Never change it. */
   localPath(ref: Ref): Promise<string>;
   has(ref: Ref): Promise<boolean>;
+  /** Like `has`, and counts as a use of the blob. A store where that would cost a request has none. */
+  touch?(ref: Ref): Promise<boolean>;
   getRecord<T>(key: string): Promise<T | undefined>;
   setRecord(key: string, value: unknown): Promise<void>;
   /** The entries under a folder, such as `blobs` or `records/results`. */

@@ -4,13 +4,15 @@ import type { Settings } from '../../common/settings.js';
 import type { Store } from '../../lib/store/index.js';
 import { encryptionCodec, keylessCodec } from './encryption.js';
 import { offloadCodec } from './offload.js';
+import { signatureCodec } from './signature.js';
 
-/** How payloads are written to Temporal. Clients and workers must agree on it. */
-export function dataConverter(settings: Settings, store: Store): DataConverter {
+/** How payloads are written to Temporal. Clients and workers must agree on it. `verify` is for the embedded server's workers. */
+export function dataConverter(settings: Settings, store: Store, verify = false): DataConverter {
   const encryption = encryptionCodec(settings.variables);
-  if (!encryption) return { payloadCodecs: [offloadCodec(store), keylessCodec] };
+  const signature = signatureCodec(settings, verify);
+  if (!encryption) return { payloadCodecs: [offloadCodec(store), keylessCodec, signature] };
   return {
-    payloadCodecs: [offloadCodec(store), encryption],
+    payloadCodecs: [offloadCodec(store), encryption, signature],
     failureConverterPath: fileURLToPath(new URL('./failure-converter.js', import.meta.url)),
   };
 }

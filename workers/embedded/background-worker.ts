@@ -3,6 +3,7 @@
 import { statSync } from 'node:fs';
 import { request } from 'node:http';
 import { fileURLToPath } from 'node:url';
+import { EMBEDDED_QUEUE_PREFIX as PREFIX } from '../../common/contracts/temporal.js';
 import { checkWritable } from '../../common/disk.js';
 import { AutoCoderError } from '../../common/errors.js';
 import { hashOf } from '../../common/hash.js';
@@ -11,7 +12,6 @@ import type { RunCredentials } from './credentials.js';
 import { end, exclusively, launch, lookUp } from './registry.js';
 import type { Ports } from './server.js';
 
-const PREFIX = 'embedded-';
 /** The variables that change what a worker does. */
 const WORKER_SETTINGS =
   /^(AUTOCODER_|UV_|PIP_|AWS_|DOCKER_|CONTAINER_HOST|KUBECONFIG$|SSL_CERT|NODE_EXTRA_CA|PATH$|\w+_proxy$)/i;

@@ -61,6 +61,12 @@ export async function end(settings: Settings, name: string): Promise<boolean> {
   return running !== undefined;
 }
 
+/** Ends the registered processes whose names match. Says whether any was running. */
+export async function endAll(settings: Settings, pattern: RegExp): Promise<boolean> {
+  const names = (await registeredNames(settings)).filter((name) => pattern.test(name));
+  return (await Promise.all(names.map((name) => end(settings, name)))).includes(true);
+}
+
 export async function markUsed(settings: Settings): Promise<void> {
   await inHome(settings, writeFile(join(settings.home, 'run', 'last-used'), ''));
 }

@@ -1,4 +1,5 @@
 // The process that keeps the embedded server: it starts Temporal's dev server, and stops it once it is idle.
+
 import { spawn } from 'node:child_process';
 import { randomInt } from 'node:crypto';
 import { once } from 'node:events';
@@ -6,12 +7,16 @@ import { readFile } from 'node:fs/promises';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Connection } from '@temporalio/client';
+import { Client, Connection } from '@temporalio/client';
 import { SEARCH_ATTRIBUTES } from '../../common/contracts/temporal.js';
+import { checkWritable, explainWrite } from '../../common/disk.js';
+import { messageOf } from '../../common/errors.js';
 import { writeAtomically } from '../../common/files.js';
 import { numberSetting, readSettings } from '../../common/settings.js';
-import { end, exclusively, idleSeconds, isIdle, markUsed, register, registeredNames, unregister } from './registry.js';
-import { NAMESPACE, type Ports, targetOf } from './server.js';
+import { type ServerProcess, startPrivately } from './private-server.js';
+import { end, endAll, exclusively, idleSeconds, isIdle, markUsed, register, unregister } from './registry.js';
+import { type EmbeddedServer, NAMESPACE, type Ports, targetOf } from './server.js';
+import { startSigning } from './start-signing.js';
 
 const RETENTION_SECONDS = 30 * 86_400;
 const settings = readSettings();
@@ -82,12 +87,15 @@ async function whenReady(connection: Connection): Promise<void> {
   const query = `${SEARCH_ATTRIBUTES.attempts.name} > 0`;
   for (const deadline = Date.now() + 90_000; ; await sleep(50)) {
     try {
-      await connection.workflowService.listWorkflowExecutions({ namespace: NAMESPACE, query, pageSize: 1 });
+      await connection.withDeadline(Date.now() + 10_000, () =>
+        connection.workflowService.listWorkflowExecutions({ namespace: NAMESPACE, query, pageSize: 1 }),
+      );
       const config = { workflowExecutionRetentionTtl: { seconds: RETENTION_SECONDS as never } };
       await connection.workflowService.updateNamespace({ namespace: NAMESPACE, config });
       return;
     } catch (error) {
       if (Date.now() > deadline) throw error;
+      checkWritable(settings.home, { bytes: 2 ** 16, setting: 'AUTOCODER_HOME' });
     }
   }
 }
@@ -104,20 +112,43 @@ async function hasWork(connection: Connection): Promise<boolean> {
   return executions.length > 0 || schedules.some(({ info }) => !info?.paused);
 }
 
+/** Starts the server in private if this machine allows it, and otherwise says why it is open. */
+async function startServer(ports: Ports): Promise<ServerProcess & Pick<EmbeddedServer, 'access' | 'reason'>> {
+  const [temporal = 'temporal', bwrap, lack] = process.argv.slice(2);
+  const args = serverArguments(ports);
+  let reason = lack;
+  try {
+    if (bwrap)
+      return { ...(await startPrivately(bwrap, [temporal, ...args], Object.values(ports))), access: 'private' };
+  } catch (error) {
+    reason = messageOf(error);
+  }
+  const server = spawn(temporal, args, { stdio: ['ignore', 'ignore', 'inherit'] });
+  await once(server, 'spawn');
+  process.on('exit', () => server.kill('SIGKILL'));
+  return { pid: server.pid as number, ended: once(server, 'exit').then(([code]) => code), access: 'open', reason };
+}
+
+// The command that waits for this process shows what it prints.
+process.on('uncaughtException', (error) => {
+  console.error(messageOf(explainWrite(error, settings.home, 'AUTOCODER_HOME')));
+  process.exit(1);
+});
+process.umask(0o077);
 // A server whose keeper was killed still holds the database and the ports.
 await end(settings, 'temporal');
 const ports = await choosePorts();
-const server = spawn(process.argv[2] ?? 'temporal', serverArguments(ports), { stdio: ['ignore', 'ignore', 'inherit'] });
-server.on('exit', (code) => process.exit(code ?? 1));
-process.on('exit', () => server.kill('SIGKILL'));
-for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, () => server.kill());
-await register(settings, 'temporal', {}, server.pid);
+const { pid, ended, ...privacy } = await startServer(ports);
+void ended.then((code) => process.exit(code ?? 1));
+for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, () => process.kill(pid));
+await register(settings, 'temporal', {}, pid);
 
 const channelArgs = { 'grpc.initial_reconnect_backoff_ms': 50, 'grpc.max_reconnect_backoff_ms': 50 };
 const connection = Connection.lazy({ ...targetOf(ports).connection, channelArgs, interceptors: [] });
 await whenReady(connection);
+if (privacy.access === 'open') await startSigning(settings, new Client({ connection, namespace: NAMESPACE }));
 await markUsed(settings);
-await register(settings, 'server', ports);
+await register(settings, 'server', { ...ports, ...privacy } satisfies EmbeddedServer);
 
 for (let idle = await isIdle(settings); idle !== undefined; idle = await isIdle(settings)) {
   if (idle && (await hasWork(connection).catch(() => true))) await markUsed(settings);
@@ -125,8 +156,7 @@ for (let idle = await isIdle(settings); idle !== undefined; idle = await isIdle(
     await exclusively(settings, 'server', async () => {
       if (!(await isIdle(settings))) return;
       await unregister(settings, 'server');
-      const workers = (await registeredNames(settings)).filter((name) => name.startsWith('worker-'));
-      await Promise.all(workers.map((name) => end(settings, name)));
+      await endAll(settings, /^worker-/);
       await end(settings, 'temporal');
     });
   }

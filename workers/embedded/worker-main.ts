@@ -52,8 +52,9 @@ async function main(name: string, taskQueue: string, serverPort: number): Promis
     taskQueue,
     log,
     trusted: true,
+    embedded: true,
     variablesFor: (workflowId, signal) => credentialCache.variablesFor(workflowId, signal),
-    interceptors: { activity: [track] },
+    interceptors: [track],
   });
   const stop = (): void => {
     worker.stop();

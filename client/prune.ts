@@ -1,15 +1,12 @@
 // Mark and sweep. Records go first, so that no run can take a blob from a cache after the blobs were marked.
-import { isStillSaved, KNOWN_TASKS, type KnownTask } from '../../lib/saved-task/index.js';
-import type { Store, StoreEntry } from '../../lib/store/index.js';
-import { FolderStore } from '../../lib/store/index.js';
-import type { ClientContext } from '../context.js';
-import { forEach, hashesIn, neededBlobs } from './needed-blobs.js';
-import { type OpenWork, readOpenWork } from './open-work.js';
 
-/** The folders of records that can be made again. Any other is kept, with its blobs. */
-const CACHES = ['checks', 'docs', 'endpoints', 'locks', 'probes', 'profiles', 'replies', 'results', 'sources'];
-/** Covers clocks that differ, and S3, where a blob that is put again within ten minutes keeps its old time. */
-const MARGIN_MS = 15 * 60_000;
+import type { Store, StoreEntry } from '../lib/store/index.js';
+import { FolderStore } from '../lib/store/index.js';
+import { forEach, neededBlobs } from '../workers/upkeep/needed-blobs.js';
+import { type OpenWork, readOpenWork } from '../workers/upkeep/open-work.js';
+import { cutoff, inspectRecord } from '../workers/upkeep/records.js';
+import type { ClientContext } from './context.js';
+
 const UNFINISHED_MS = 3_600_000;
 
 export interface Freed {
@@ -38,9 +35,9 @@ export async function prune(context: ClientContext, olderThan: number, dryRun: b
     tally.bytes += entry.size;
   };
 
-  const first = await readOpenWork(client, context.variables);
+  const first = await readOpenWork(client, context.settings);
   const records = await sweepRecords(store, first, cutoff(oldest, first), remover(freed.records));
-  const second = await readOpenWork(client, context.variables);
+  const second = await readOpenWork(client, context.settings);
   const before = cutoff(cutoff(oldest, first), second);
   // An open run may have just read one of those records, so their blobs wait for the next prune.
   const inDoubt = first.runs.length + second.runs.length > 0 ? records.dropped : [];
@@ -53,7 +50,7 @@ export async function prune(context: ClientContext, olderThan: number, dryRun: b
   for await (const entry of store instanceof FolderStore ? store.unfinished() : []) {
     if (Date.now() - entry.modifiedAt.getTime() > UNFINISHED_MS) await remover(freed.leftovers)(entry);
   }
-  const { pruneCache } = await import('../../lib/sandbox/index.js');
+  const { pruneCache } = await import('../lib/sandbox/index.js');
   for await (const { kind, bytes } of pruneCache(context.settings, { before, needed, dryRun })) {
     freed[kind].count++;
     freed[kind].bytes += bytes;
@@ -67,31 +64,18 @@ export async function prune(context: ClientContext, olderThan: number, dryRun: b
   };
 }
 
-/** What an open run has written may not be in its history yet, so nothing since its start is touched. */
-function cutoff(time: number, { runs }: OpenWork): number {
-  return runs.reduce((earliest, { started }) => Math.min(earliest, started - MARGIN_MS), time);
-}
-
 /** Gives the hashes in the records that stay and in those that go, and the number of saved tasks. */
 async function sweepRecords(
   store: Store,
-  { runs }: OpenWork,
+  work: OpenWork,
   before: number,
   remove: (entry: StoreEntry) => Promise<void>,
 ): Promise<{ kept: Set<string>; dropped: Set<string>; tasks: number }> {
-  // A batch continues as new, so its records may be older than its open run.
-  const batches = runs.some(({ type }) => /batch/i.test(type)) ? [] : ['batches'];
-  const expiring = [...CACHES, KNOWN_TASKS, ...batches];
   const found = { kept: new Set<string>(), dropped: new Set<string>(), tasks: 0 };
   await forEach(store.list('records'), async (entry) => {
-    const key = entry.path.slice('records/'.length);
-    const [folder = ''] = key.split('/');
-    const record = await store.getRecord(key).catch((error: unknown) => {
-      if (!(error instanceof SyntaxError)) throw error;
-    });
-    const saved = folder === KNOWN_TASKS && record !== undefined && isStillSaved(record as KnownTask);
-    const goes = !saved && expiring.includes(folder) && entry.modifiedAt.getTime() < before;
-    for (const hash of hashesIn(JSON.stringify(record ?? ''))) (goes ? found.dropped : found.kept).add(hash);
+    const { hashes, expires, saved } = await inspectRecord(store, entry, work);
+    const goes = expires && entry.modifiedAt.getTime() < before;
+    for (const hash of hashes) (goes ? found.dropped : found.kept).add(hash);
     if (saved) found.tasks++;
     if (goes) await remove(entry);
   });
