@@ -14,7 +14,7 @@ import type { Ports } from './server.js';
 
 /** The variables that change what a worker does. */
 const WORKER_SETTINGS =
-  /^(AUTOCODER_|UV_|PIP_|AWS_|DOCKER_|CONTAINER_HOST|KUBECONFIG$|SSL_CERT|NODE_EXTRA_CA|PATH$|\w+_proxy$)/i;
+  /^(AUTOCODER_|UV_|PIP_|AWS_|DOCKER_|CONTAINER_HOST|KUBECONFIG$|SSL_CERT|NODE_EXTRA_CA|REQUESTS_CA|PATH$|\w+_proxy$)/i;
 /** These reach the worker only from a command, for one run. */
 const CREDENTIALS = /^(OPENAI|ANTHROPIC)_/;
 

@@ -1,11 +1,14 @@
 // Each real client, behind a proxy and a private authority.
 import { randomBytes } from 'node:crypto';
 import { buffer } from 'node:stream/consumers';
+import { fileURLToPath } from 'node:url';
 import { describe, expect, test } from 'vitest';
 import { readSettings } from '../../../common/settings.js';
+import { pythonPath } from '../../../common/shipped-python.js';
 import { collectDocs } from '../../../lib/docs/index.js';
-import { findProgram, findPython } from '../../../lib/programs/index.js';
+import { findProgram, findPython, runProgram } from '../../../lib/programs/index.js';
 import { runUv } from '../../../lib/sandbox/environment/uv.js';
+import { packageSources } from '../../../lib/sandbox/image/recipe.js';
 import { parseReference } from '../../../lib/sandbox/image/reference.js';
 import { Repository } from '../../../lib/sandbox/image/repository.js';
 import { FolderStore } from '../../../lib/store/folder-store.js';
@@ -87,6 +90,22 @@ describe.each(['https', 'http'])('over %s, the proxy carries', (scheme) => {
     };
     expect(await runUv(settings, call, signal)).toMatchObject({ status: 'failed', packages: ['absent'] });
     expect(index.paths).toContain('/simple/absent/');
+  });
+
+  test("pip's requests in an image build", async () => {
+    const index = await serve((_, response) => response.writeHead(404).end());
+    const { host, address, variables } = await hide(index.origin);
+    const pip = ['download', '--retries=0', '--disable-pip-version-check', `--index-url=${address}/simple`, 'absent'];
+    const args = [...pip, ...(scheme === 'http' ? [`--trusted-host=${host}`] : [])];
+    const script = fileURLToPath(new URL('programs/build_pip.py', import.meta.url));
+    const env = { PYTHONPATH: pythonPath(''), PYTHONDONTWRITEBYTECODE: '1', PIP_CONFIG_FILE: '/dev/null' };
+    const { executable } = await findPython(readSettings());
+    const ran = await runProgram(executable, [script, ...args], {
+      env,
+      cwd: files.folder(),
+      input: packageSources(variables),
+    });
+    expect(index.paths, ran.stderr).toContain('/simple/absent/');
   });
 
   test("a program's download", async () => {

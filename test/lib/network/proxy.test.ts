@@ -1,4 +1,7 @@
-import { describe, expect, test } from 'vitest';
+import { once } from 'node:events';
+import { createServer } from 'node:net';
+import { dirname } from 'node:path';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { describeNetworkError, fetchFor, proxyFor, proxyVariables } from '../../../lib/network/index.js';
 import { makeAuthority, startProxy } from '../../support/proxy.js';
 import { scratch } from '../../support/scratch.js';
@@ -64,13 +67,31 @@ describe('fetch', () => {
     expect(proxy.asked).toEqual(['GET inside.test']);
   });
 
-  test.each(['NODE_EXTRA_CA_CERTS', 'SSL_CERT_FILE'])('trusts %s, with and without a proxy', async (name) => {
-    const proxy = await startProxy();
-    const host = await authority.secure((await serve((_, response) => response.end('ok'))).origin);
-    for (const url of [`https://${host}`, `https://${host.replace('inside.test', '127.0.0.1')}`]) {
-      expect(await (await fetchFor({ HTTPS_PROXY: proxy.url, [name]: authority.file })(url)).text()).toBe('ok');
-    }
-    expect(proxy.asked).toEqual(['CONNECT inside.test']);
+  test.each(['NODE_EXTRA_CA_CERTS', 'SSL_CERT_FILE', 'SSL_CERT_DIR'])(
+    'trusts %s, with and without a proxy',
+    async (name) => {
+      const proxy = await startProxy();
+      const host = await authority.secure((await serve((_, response) => response.end('ok'))).origin);
+      for (const url of [`https://${host}`, `https://${host.replace('inside.test', '127.0.0.1')}`]) {
+        expect(
+          await (
+            await fetchFor({
+              HTTPS_PROXY: proxy.url,
+              [name]: name.endsWith('DIR') ? dirname(authority.file) : authority.file,
+            })(url)
+          ).text(),
+        ).toBe('ok');
+      }
+      expect(proxy.asked).toEqual(['CONNECT inside.test']);
+    },
+  );
+
+  test('fails when the proxy hangs up', async () => {
+    const proxy = createServer((socket) => socket.once('data', () => socket.end())).listen(0, '127.0.0.1');
+    await once(proxy, 'listening');
+    onTestFinished(() => void proxy.close());
+    const fetched = fetchFor({ https_proxy: `127.0.0.1:${proxy.address().port}` })('https://inside.test');
+    await expect(fetched).rejects.toThrow('fetch failed');
   });
 
   test('says when the certificate is unknown, and when the proxy wants a login', async () => {
