@@ -47,7 +47,7 @@ export async function publish(dependencies: Dependencies, ending: PublishInput):
   const { versions } = await readManifest(storage, out);
   const listing = await readPages(dependencies.store, ending.listing);
   const parts = await listParts(storage);
-  const tally = new Tally(spec.outputs);
+  const tally = new Tally(spec.outputs, spec.growing);
   const merge: Merge = {
     spec,
     storage,

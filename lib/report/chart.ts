@@ -1,45 +1,30 @@
-// A chart of one numeric output: a bar for each of a few files, or a histogram of many.
-// Written here because the page has no script: Vega, ECharts and Plot each add megabytes to draw three plain charts.
+// A chart of one numeric output: a bar for each of a few files, a histogram of many, or a plot over time.
+// Written here because the page has no script: a library's SVG has a fixed width, so its text shrinks on a phone.
 import { basename } from 'node:path';
 import { figure, type Html, html } from './html.js';
+import { type Point, percent, type Series, share } from './series.js';
+import { timeline } from './timeline.js';
 
-const WIDTH = 480;
 const BINS = 24;
 /** Up to this many files, a chart has a bar for each. */
-export const BARS_BY_FILE = 25;
-
-export interface Series {
-  values: number[];
-  /** The files of the first values. */
-  files: string[];
-  /** Values that no axis can show: NaN and the infinities. */
-  notFinite: number;
-}
+const BARS_BY_FILE = 25;
 
 function shortened(text: string, limit: number): string {
   const letters = [...text];
   return letters.length > limit ? `…${letters.slice(1 - limit).join('')}` : text;
 }
 
-/** Where a value lies between two others. Halving first keeps the largest floats from overflowing. */
-function share(value: number, low: number, high: number): number {
-  return high === low ? 0 : (value / 2 - low / 2) / (high / 2 - low / 2);
-}
-
-function barsByFile({ values, files }: Series): Html {
-  const [left, span, row] = [150, 240, 20];
+function barsByFile({ values, points }: Series): Html {
   const [low, high] = [Math.min(0, ...values), Math.max(0, ...values)];
-  const x = (value: number): number => left + span * share(value, low, high);
-  const distinct = new Set(files.map((file) => basename(file))).size === files.length;
-  const bars = values.map((value, index) => {
-    const [file = '', y] = [files[index], index * row];
-    const [from, to] = [x(Math.min(0, value)), x(Math.max(0, value))];
-    return html`<g><title>${file}: ${value}</title>
-<text x="${left - 8}" y="${y + 14}" text-anchor="end">${shortened(distinct ? basename(file) : file, 22)}</text>
-<rect x="${from.toFixed(1)}" y="${y + 3}" width="${Math.max(1, to - from).toFixed(1)}" height="${row - 6}"/>
-<text x="${(to + 6).toFixed(1)}" y="${y + 14}">${figure(value)}</text></g>`;
+  const distinct = new Set(points.map(({ label }) => basename(label))).size === points.length;
+  const bars = points.map(({ label, flag }, index) => {
+    const value = values[index] ?? 0;
+    const [from, to] = [share(Math.min(0, value), low, high), share(Math.max(0, value), low, high)];
+    return html`<span title="${label}">${shortened(distinct ? basename(label) : label, 22)}</span>
+<svg height="14" aria-hidden="true"><rect class="${flag}" x="${percent(from)}" width="${percent(Math.max(0.005, to - from))}" height="14"/></svg>
+<span class="number">${flag && html`<b class="anomaly" title="has an anomaly">▲</b> `}${figure(value)}</span>`;
   });
-  return html`<svg viewBox="0 0 ${WIDTH} ${values.length * row}" role="img" aria-label="The value for each file">${bars}</svg>`;
+  return html`<div class="bars">${bars}</div>`;
 }
 
 /** Far outliers would squeeze all else into one bar, so they are counted below the chart instead. */
@@ -58,26 +43,26 @@ function histogram(sorted: Float64Array): Html {
     const bin = whole ? Math.floor((value - low) / step) : Math.floor(bins * share(value, low, high));
     counts[Math.min(bins - 1, bin)] = (counts[Math.min(bins - 1, bin)] ?? 0) + 1;
   }
-  const [left, top, height, most] = [52, 8, 140, Math.max(...counts)];
-  const width = (WIDTH - left) / bins;
-  const bars = counts.map((files, bin) => {
-    const tall = files && Math.max(1, (height * files) / most);
-    const range = `${figure(low + bin * step)} to ${figure(low + (bin + 1) * step - Number(whole))}`;
-    return html`<rect x="${(left + bin * width).toFixed(1)}" y="${(top + height - tall).toFixed(1)}" width="${(width - 2).toFixed(1)}" height="${tall.toFixed(1)}"><title>${range}: ${figure(files)} files</title></rect>`;
-  });
+  const [top, height, most] = [8, 140, Math.max(...counts)];
   const base = top + height;
+  const bars = counts.map((files, bin) => {
+    const tall = files && Math.max(1, Math.round((height * files) / most));
+    const range = `${figure(low + bin * step)} to ${figure(low + (bin + 1) * step - Number(whole))}`;
+    return html`<rect x="${percent(bin / bins)}" y="${base - tall}" width="${percent(0.9 / bins)}" height="${tall}"><title>${range}: ${figure(files)} files</title></rect>`;
+  });
   const outside = sorted.length - shown.length;
-  return html`<svg viewBox="0 0 ${WIDTH} ${base + 22}" role="img" aria-label="How many files have each value">${bars}
-<line x1="${left}" x2="${WIDTH}" y1="${base}" y2="${base}"/>
-<text x="${left - 8}" y="${top + 8}" text-anchor="end">${figure(most)}</text>
-<text x="${left - 8}" y="${top + 22}" text-anchor="end">files</text>
-<text x="${left - 8}" y="${base}" text-anchor="end">0</text>
-<text x="${left}" y="${base + 16}">${figure(low)}</text>
-<text x="${WIDTH}" y="${base + 16}" text-anchor="end">${figure(whole ? high - 1 : high)}</text></svg>
+  return html`<div class="plot"><svg height="${base + 22}" role="img" aria-label="How many files have each value">${bars}
+<line x1="0" x2="100%" y1="${base}" y2="${base}"/>
+<text x="-10" y="${top + 8}" text-anchor="end">${figure(most, true)}</text>
+<text x="-10" y="${top + 22}" text-anchor="end">files</text>
+<text x="-10" y="${base}" text-anchor="end">0</text>
+<text y="${base + 16}">${figure(low)}</text>
+<text x="100%" y="${base + 16}" text-anchor="end">${figure(whole ? high - 1 : high)}</text></svg></div>
 ${outside > 0 && html`<p class="quiet">Too far out to draw: ${figure(outside)}.</p>`}`;
 }
 
-export function chart(name: string, series: Series): Html {
+/** Given `overTime`, which holds the files that gave no value, the values are drawn by their files' times. */
+export function chart(name: string, series: Series, overTime?: Point[]): Html {
   const sorted = Float64Array.from(series.values).sort();
   const { length } = sorted;
   const at = (index: number): number => sorted[index] ?? 0;
@@ -86,7 +71,9 @@ export function chart(name: string, series: Series): Html {
   const figures = Object.entries({ sum, min: at(0), median, max: at(length - 1) }).map(
     ([label, value]) => html`<div><dt>${label}</dt><dd>${figure(value)}</dd></div>`,
   );
+  const drawing =
+    (overTime && timeline(series, overTime)) || (length <= BARS_BY_FILE ? barsByFile(series) : histogram(sorted));
   return html`<figure><figcaption>${name}</figcaption>
-${length === 0 ? html`<p class="quiet">No values.</p>` : html`<dl>${figures}</dl>${length <= BARS_BY_FILE ? barsByFile(series) : histogram(sorted)}`}
+${length === 0 ? html`<p class="quiet">No values.</p>` : html`<dl>${figures}</dl>${drawing}`}
 ${series.notFinite > 0 && html`<p class="quiet">NaN or infinite, and left out: ${figure(series.notFinite)}.</p>`}</figure>`;
 }

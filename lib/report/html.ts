@@ -1,6 +1,7 @@
 // HTML in which every value is text, unless it was itself made here.
 // Written here because template libraries escape markup only, and let control and direction characters through.
 const ESCAPES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;', "'": '&#39;' };
+const SHORT = { notation: 'compact', maximumSignificantDigits: 3 } as const;
 
 export class Html {
   constructor(readonly source: string) {}
@@ -23,9 +24,17 @@ export function html(strings: TemplateStringsArray, ...values: Content[]): Html 
   return new Html(strings.reduce((source, text, index) => source + render(values[index - 1]) + text));
 }
 
-/** With separators, and no more digits than a reader can use. */
-export function figure(value: number): string {
+/** With separators, and no more digits than a reader can use. A `short` figure, such as `1.2M`, fits beside an axis. */
+export function figure(value: number, short = false): string {
   const size = Math.abs(value);
   if (size >= 1e15 || (size > 0 && size < 1e-4)) return value.toExponential(2);
-  return value.toLocaleString('en-US', size < 1 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 2 });
+  return value.toLocaleString(
+    'en-US',
+    short ? SHORT : size < 1 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 2 },
+  );
+}
+
+/** A time in UTC, to the minute. */
+export function moment(time: number): string {
+  return new Date(time).toISOString().slice(0, 16).replace('T', ' ');
 }

@@ -3,6 +3,7 @@ import { basename } from 'node:path';
 import type { CombinedTable } from '../../../common/contracts/combine.js';
 import type { ErrorCode } from '../../../common/errors.js';
 import { hashOf } from '../../../common/hash.js';
+import { moment } from '../../../lib/report/index.js';
 import { causeOf } from '../intake.js';
 import type { Result } from '../results.js';
 
@@ -68,7 +69,6 @@ export function problemOfRun({ code, message }: RunFailure, workflowId: string):
 export function problemOfSilence(since: number, expected: number): Problem {
   const [unit, seconds] = Object.entries({ d: 86_400, h: 3600, m: 60 }).find(([, size]) => expected % size === 0) ?? [];
   const every = unit && seconds ? `${expected / seconds}${unit}` : `${expected}s`;
-  const time = new Date(since).toISOString().slice(0, 16).replace('T', ' ');
-  const message = `No new file has come since ${time} UTC, and one is expected every ${every}.`;
+  const message = `No new file has come since ${moment(since)} UTC, and one is expected every ${every}.`;
   return { id: idOf(since), kind: 'noFile', group: '', message, withoutCells: message };
 }

@@ -1,12 +1,14 @@
 // report.html: one page with no script, that loads nothing.
 import type { BatchSummary, FileStatus } from '../../../common/contracts/batch.js';
+import { clip } from '../../../common/text.js';
 import type { Version } from '../../../lib/batch-folder/index.js';
 import { LAYOUT } from '../../../lib/batch-folder/index.js';
-import { chart, figure, type Html, html, renderPage } from '../../../lib/report/index.js';
+import { chart, figure, type Html, html, moment, renderPage } from '../../../lib/report/index.js';
 import { EVIDENCE_MARKS, VERDICT_MEANINGS } from '../../../lib/saved-task/index.js';
 import type { BatchSpec } from '../batch-spec.js';
-import { NUMERIC } from '../results.js';
-import type { Cause, Tally } from './tally.js';
+import { NUMERIC, type Result, textOf } from '../results.js';
+import { attention, files } from './attention.js';
+import { labelOf, type Tally } from './tally.js';
 
 const STATUSES: FileStatus[] = ['ok', 'failed', 'drifted'];
 
@@ -18,54 +20,71 @@ export interface Report {
   stopped?: string;
 }
 
-function files(count: number): string {
-  return `${figure(count)} ${count === 1 ? 'file' : 'files'}`;
-}
-
-function totals({ summary, tally, stopped }: Report): Html {
-  const { total, processed, unchanged, waiting, notes } = summary;
-  const cards = STATUSES.map(
-    (status) =>
-      html`<div><b class="${summary[status] > 0 ? status : 'quiet'}">${figure(summary[status])}</b>${status}</div>`,
-  );
+function totals({ summary, tally }: Report): Html {
+  const { total, processed, unchanged, waiting, duplicates = 0, notes } = summary;
+  const card = (number: number, kind: string, label = kind): Html =>
+    html`<div><b class="${number > 0 ? kind : 'quiet'}">${figure(number)}</b>${label}</div>`;
   const shares = STATUSES.map(
     (status) => summary[status] > 0 && html`<i class="${status}" style="flex:${summary[status]}"></i>`,
   );
   const remarks = [
     `This run did ${files(processed)}${unchanged > 0 ? `, and kept the results of ${figure(unchanged)}` : ''}.`,
     waiting > 0 && `Left for the next run: ${files(waiting)}.`,
+    duplicates > 0 && `Duplicates, which no sum includes: ${files(duplicates)}.`,
     tally.noted > 0 && `With notes on how they were read: ${files(tally.noted)}.`,
-    ...notes,
   ];
-  return html`${stopped && html`<p class="failed error"><b>This run ended early.</b> ${stopped}</p>`}
-<div class="totals"><div><b>${figure(total)}</b>${total === 1 ? 'file' : 'files'}</div>${cards}</div>
+  return html`<h2>${files(total)}</h2>
+<div class="totals">${STATUSES.map((status) => card(summary[status], status))}${card(tally.anomalous, 'anomaly', 'with anomalies')}</div>
 <div class="shares">${shares}</div>
-<p class="quiet">${remarks.filter(Boolean).join(' ')}</p>`;
+<p class="quiet">${remarks.filter(Boolean).join(' ')}</p>${notes.map((note) => html`<p class="quiet">${note}</p>`)}`;
 }
 
-function causes(title: string, groups: Cause[]): Html | false {
-  const sections = groups.map(({ status, cause, files: count, examples }, index) => {
-    const more = count - examples.length;
-    return html`<details ${index === 0 && 'open'}><summary><b class="${status}">${files(count)}</b> ${cause}</summary>
-<ul>${examples.map(({ file }) => html`<li><code>${file}</code></li>`)}
-${more > 0 && html`<li class="quiet">and ${figure(more)} more, in ${LAYOUT.csv}</li>`}</ul>
-<pre class="error">${examples[0]?.error}</pre></details>`;
+function outputs({ tally, summary: { combined = [] } }: Report): Html | false {
+  const overTime = tally.byTime ? tally.missing : undefined;
+  const charts = tally.counts.ok > 0 ? [...tally.series].map(([name, series]) => chart(name, series, overTime)) : [];
+  const tables = combined
+    .filter(({ error, files: count }) => count > 0 || !error)
+    .map(
+      ({ output, rows, files: count, notes }) => html`<p><code>${output}.csv</code> and <code>${output}.parquet</code>
+hold ${figure(rows)} ${rows === 1 ? 'row' : 'rows'} from ${files(count)}. <span class="quiet">${notes.join(' ')}</span></p>`,
+    );
+  return charts.length + tables.length > 0 && html`<h2>Outputs</h2>${tables}<div class="charts">${charts}</div>`;
+}
+
+function statusOf({ status, duplicateOf, anomalies }: Result): Html {
+  if (duplicateOf !== undefined) return html`<td class="quiet">duplicate</td>`;
+  if (status === 'ok' && anomalies) return html`<td class="anomaly">ok ▲</td>`;
+  return html`<td class="${status}">${status}</td>`;
+}
+
+function remarkOf({ error, duplicateOf, anomalies = [], notes }: Result): string {
+  if (duplicateOf !== undefined) return `The same content as ${duplicateOf}.`;
+  const findings = error ? [error] : anomalies.map(({ message }) => message);
+  return clip([...findings.map((text) => text.split(/(?<=\.) (?=If )|\n/, 1)[0]), ...notes].join(' '), 400);
+}
+
+function table({ shown, fields, total, byTime }: Tally): Html | false {
+  const columns = Object.entries(fields).map(([name, { type }]) => ({
+    name,
+    type,
+    kind: NUMERIC.includes(type) ? 'number' : 'text',
+  }));
+  const rows = shown.map((result) => {
+    const time = Date.parse(result.modified ?? result.received ?? '');
+    const values = result.duplicateOf === undefined ? result.outputs : null;
+    const cells = columns.map(
+      ({ name, type, kind }) => html`<td class="${kind}">${clip(textOf(values?.[name], type), 200)}</td>`,
+    );
+    return html`<tr><td>${labelOf(result)}</td>${statusOf(result)}${cells}${byTime && html`<td class="number">${time >= 0 && moment(time)}</td>`}
+<td>${result.version}</td><td class="quiet remark">${remarkOf(result)}</td></tr>`;
   });
-  return groups.length > 0 && html`<h2>${title}</h2>${sections}`;
-}
-
-function table({ first, fields, total }: Tally): Html | false {
-  const kinds = Object.values(fields).map(({ type }) => (NUMERIC.includes(type) ? 'number' : 'text'));
-  const rows = first.map(
-    ({ file, status, cells, version, remark }) => html`<tr><td>${file}</td><td class="${status}">${status}</td>
-${cells.map((cell, index) => html`<td class="${kinds[index]}">${cell}</td>`)}<td>${version}</td><td class="quiet">${remark}</td></tr>`,
-  );
-  const names = Object.keys(fields).map((name, index) => html`<th class="${kinds[index]}">${name}</th>`);
+  const names = columns.map(({ name, kind }) => html`<th class="${kind}">${name}</th>`);
+  const which = total > shown.length ? `The ${byTime ? 'latest' : 'first'} ${shown.length}. All` : 'These';
   return (
     total > 0 &&
     html`<h2>Results</h2>
-<p class="quiet">${total > first.length ? `The first ${first.length}. All` : 'These'} are in ${LAYOUT.csv} and ${LAYOUT.jsonl}.</p>
-<div class="scroll"><table><tr><th>file</th><th>status</th>${names}<th>version</th><th>notes</th></tr>${rows}</table></div>`
+<p class="quiet">${which} are in ${LAYOUT.csv} and ${LAYOUT.jsonl}.</p>
+<div class="scroll" tabindex="0"><table><tr><th>file</th><th>status</th>${names}${byTime && html`<th class="number">modified (UTC)</th>`}<th>version</th><th>notes</th></tr>${rows}</table></div>`
   );
 }
 
@@ -79,27 +98,24 @@ function code({ spec, tally, versions }: Report): Html | false {
     return html`<details open><summary><b>${name}</b> ran ${files(tally.versions.get(name) ?? 0)}.
 <b class="${verdict === 'verified' ? 'passed' : 'warning'}">${verdict}</b>: ${VERDICT_MEANINGS[verdict]}.</summary>
 <p class="quiet">${sample && html`Generated from <code>${sample}</code>. `}Saved in <code>${LAYOUT.versions}/${name}</code>.</p>
-<ul>${checks}</ul><pre>${source}</pre>
+<ul>${checks}</ul><details><summary>Its script</summary><pre>${source}</pre></details>
 ${tests && html`<details><summary>Its tests</summary><pre>${tests}</pre></details>`}</details>`;
   });
   return shown.length > 0 && html`<h2>Code and evidence</h2>${sections}`;
 }
 
 export function renderReport(report: Report): string {
-  const { tally, spec } = report;
-  const { task, request, options, inputs } = spec.request;
+  const { tally, spec, summary, stopped } = report;
+  const { task, request, options, inputs, schedule } = spec.request;
   const fixed = Object.entries(inputs).map(([name, value]) => {
     const isStored = typeof value === 'object' && value !== null && ('blob' in value || 'files' in value);
     return ` · ${name} = ${isStored ? value.name : JSON.stringify(value).slice(0, 200)}`;
   });
-  const withStatus = (wanted: FileStatus): Cause[] => tally.causes.filter(({ status }) => status === wanted);
-  const charts = [...tally.series].map(([name, series]) => chart(name, series));
   const body = html`<p class="prompt">${(task?.request ?? request)?.prompt}</p>
-<p class="quiet">${new Date().toISOString().slice(0, 16).replace('T', ' ')} UTC${fixed}</p>
+<p class="quiet">${moment(Date.now())} UTC${schedule && ` · schedule ${schedule.id}`}${fixed}</p>
+${attention(spec, summary, tally, stopped)}
 ${totals(report)}
-${causes('Failures, by cause', withStatus('failed'))}
-${causes('Drift', withStatus('drifted'))}
-${charts.length > 0 && tally.counts.ok > 0 && html`<h2>Outputs</h2><div class="charts">${charts}</div>`}
+${outputs(report)}
 ${table(tally)}
 ${code(report)}`;
   return renderPage(options.name, body);

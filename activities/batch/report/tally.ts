@@ -2,68 +2,134 @@
 import type { Counts, FileStatus } from '../../../common/contracts/batch.js';
 import type { Fields } from '../../../common/contracts/values.js';
 import { clip } from '../../../common/text.js';
-import { BARS_BY_FILE, type Series } from '../../../lib/report/index.js';
-import { NUMERIC, type Result, textOf } from '../results.js';
+import { isCounted } from '../../../lib/batch-folder/index.js';
+import type { Point, Series } from '../../../lib/report/index.js';
+import { NUMERIC, type Result } from '../results.js';
 
-const MAX_CAUSES = 50;
-const FILES_A_CAUSE = 20;
+const MAX_GROUPS = 50;
+const FILES_A_GROUP = 20;
 const ROWS_SHOWN = 100;
+export const OTHER_CAUSES = 'Other causes';
 
-export interface Cause {
+/** The files that have one cause, or one kind of anomaly in one column. */
+export interface Group {
   status: FileStatus;
   cause: string;
   files: number;
   examples: { file: string; error: string }[];
 }
 
+class Groups {
+  private readonly byKey = new Map<string, Group>();
+
+  /** Commonest first. */
+  get sorted(): Group[] {
+    return [...this.byKey.values()].sort((a, b) => b.files - a.files);
+  }
+
+  add(status: FileStatus, own: string, file: string, error: string): void {
+    const cause = this.byKey.has(status + own) || this.byKey.size < MAX_GROUPS ? own : OTHER_CAUSES;
+    const group = this.byKey.get(status + cause) ?? { status, cause, files: 0, examples: [] };
+    this.byKey.set(status + cause, group);
+    if (group.files++ < FILES_A_GROUP) group.examples.push({ file, error: clip(error, 3000) });
+  }
+}
+
+export function labelOf({ file, delivery }: Result): string {
+  return delivery ? `${file} (delivery ${delivery})` : file;
+}
+
 export class Tally {
   readonly counts: Counts = { ok: 0, failed: 0, drifted: 0 };
+  /** The numeric outputs of the files that count, and the files that have none. */
   readonly series = new Map<string, Series>();
+  readonly missing: Point[] = [];
   /** Files by the version that ran them. */
   readonly versions = new Map<string, number>();
-  readonly first: (Pick<Result, 'file' | 'status' | 'version'> & { cells: string[]; remark: string })[] = [];
   /** Files with remarks on how they were read. */
   noted = 0;
   anomalous = 0;
-  private readonly byCause = new Map<string, Cause>();
+  /** When the last new file came. */
+  lastReceived = '';
+  private rows: { result: Result; time: number }[] = [];
+  private readonly byCause = new Groups();
+  private readonly byAnomaly = new Groups();
+  private readonly byFault = new Groups();
 
-  constructor(readonly fields: Fields) {
+  /** `byTime` is for a schedule's folder, where the latest results matter more than the first names. */
+  constructor(
+    readonly fields: Fields,
+    readonly byTime = false,
+  ) {
     for (const [name, { type }] of Object.entries(fields))
-      if (NUMERIC.includes(type)) this.series.set(name, { values: [], files: [], notFinite: 0 });
+      if (NUMERIC.includes(type)) this.series.set(name, { values: [], points: [], notFinite: 0 });
   }
 
   get total(): number {
     return this.counts.ok + this.counts.failed + this.counts.drifted;
   }
 
-  /** Commonest first. */
-  get causes(): Cause[] {
-    return [...this.byCause.values()].sort((a, b) => b.files - a.files);
+  /** Of all files that are not `ok`. */
+  get causes(): Group[] {
+    return this.byCause.sorted;
+  }
+
+  /** Anomalies, then drift, then failures. A file that was refused for its anomalies is only among the first. */
+  get problems(): { anomalies: Group[]; drift: Group[]; failures: Group[] } {
+    const withStatus = (wanted: FileStatus): Group[] => this.byFault.sorted.filter(({ status }) => status === wanted);
+    return { anomalies: this.byAnomaly.sorted, drift: withStatus('drifted'), failures: withStatus('failed') };
+  }
+
+  /** The results for the report's table. */
+  get shown(): Result[] {
+    this.trimRows();
+    return this.rows.map(({ result }) => result);
   }
 
   add(result: Result, cause = ''): void {
-    const { file, status, outputs, version, notes } = result;
+    const { file, status, version, notes, error, duplicateOf, received } = result;
+    const anomalies = duplicateOf === undefined ? (result.anomalies ?? []) : [];
+    const label = labelOf(result);
+    const time = Date.parse(result.modified ?? received ?? '');
     this.counts[status]++;
     if (notes.length > 0) this.noted++;
-    if (result.anomalies && !result.duplicateOf) this.anomalous++;
     if (version) this.versions.set(version, (this.versions.get(version) ?? 0) + 1);
-    if (status !== 'ok') this.addCause(result, cause);
-    if (this.first.length < ROWS_SHOWN) {
-      const cells = Object.entries(this.fields).map(([name, { type }]) => clip(textOf(outputs?.[name], type), 200));
-      this.first.push({ file, status, version, cells, remark: cause || clip(notes.join(' '), 400) });
+    if (received && !duplicateOf && received > this.lastReceived) this.lastReceived = received;
+    if ((this.byTime || this.total <= ROWS_SHOWN) && this.rows.push({ result, time: time || 0 }) > 10 * ROWS_SHOWN)
+      this.trimRows();
+
+    if (anomalies.length > 0) this.addAnomalies(status, label, anomalies);
+    if (status !== 'ok') {
+      const isRefused = status === 'drifted' && anomalies.length > 0;
+      this.byCause.add(status, cause, file, error ?? '');
+      if (!isRefused) this.byFault.add(status, cause, label, error ?? '');
+      this.missing.push({ label, time, flag: isRefused ? 'anomaly' : status });
     }
+    if (isCounted(result)) this.addValues(result, { label, time, flag: anomalies.length > 0 ? 'anomaly' : undefined });
+  }
+
+  /** A file counts once in a group, even if two outputs of it are odd in the same way. */
+  private addAnomalies(status: FileStatus, label: string, anomalies: NonNullable<Result['anomalies']>): void {
+    this.anomalous++;
+    const messages = new Map<string, string[]>();
+    for (const { kind, column = '', message } of anomalies)
+      messages.set(`${kind} ${column}`, [...(messages.get(`${kind} ${column}`) ?? []), message]);
+    for (const [cause, texts] of messages) this.byAnomaly.add(status, cause, label, texts.join('\n'));
+  }
+
+  private addValues({ outputs }: Result, point: Point): void {
     for (const [name, series] of this.series) {
       if (outputs?.[name] === undefined) continue;
       const value = Number(outputs[name]);
       if (!Number.isFinite(value)) series.notFinite++;
-      else if (series.values.push(value) <= BARS_BY_FILE) series.files.push(file);
+      else {
+        series.values.push(value);
+        series.points.push(point);
+      }
     }
   }
 
-  private addCause({ file, status, error }: Result, own: string): void {
-    const cause = this.byCause.has(status + own) || this.byCause.size < MAX_CAUSES ? own : 'Other causes';
-    const group = this.byCause.get(status + cause) ?? { status, cause, files: 0, examples: [] };
-    this.byCause.set(status + cause, group);
-    if (group.files++ < FILES_A_CAUSE) group.examples.push({ file, error: clip(error ?? '', 3000) });
+  private trimRows(): void {
+    if (this.byTime) this.rows = this.rows.sort((a, b) => b.time - a.time).slice(0, ROWS_SHOWN);
   }
 }

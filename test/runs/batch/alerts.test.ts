@@ -44,14 +44,8 @@ test('each problem is told once, after a retry, and the address is nowhere to be
   expect(alerts[0]).toMatchObject({ task: 'revenue', counts: { ok: 1, failed: 1, drifted: 1 } });
 
   const history = await (await shared.temporal()).client.workflow.getHandle(first.json().id).fetchHistory();
-  const decoded = JSON.stringify(history, (_, value) =>
-    typeof value === 'string'
-      ? value + Buffer.from(value, 'base64')
-      : value?.data
-        ? String(Buffer.from(value.data))
-        : value,
-  );
-  expect(decoded).toContain('in/renamed.csv');
+  const decoded = JSON.stringify(history, (key, value) => (key === 'data' ? String(Buffer.from(value, 'base64')) : value));
+  expect(decoded).toContain('notify');
   expect(first.stdout + first.stderr + everythingIn(join(cwd, 'out')) + decoded).not.toContain(TOKEN);
 
   write(cwd, { 'in/renamed.csv': sales(2), 'in/crash.csv': sales(1, 'crash') });

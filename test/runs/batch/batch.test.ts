@@ -95,7 +95,8 @@ describe('a batch of good and bad files', () => {
     const texts = (selector: string) => [...document.querySelectorAll(selector)].map((node) => node.textContent);
     expect(texts('script, img, link, [src], [href], [onerror]')).toEqual([]);
     expect(texts('td')).toEqual(expect.arrayContaining([`in/${MARKUP}.csv`, MARKUP]));
-    expect(texts('summary')[0]).toMatch(/^2 files KeyError at line \d+ of solution.py$/);
+    expect(texts('h3').slice(0, 2)).toEqual(['Drift in/renamed.csv ', 'Failed in/crash.csv and 1 more']);
+    expect(texts('article')[1]).toMatch(/KeyError: 'crash'.*autocoder refine.*in\/crash2.csv/s);
     expect(texts('figcaption')).toEqual(['total_revenue', 'total_units']);
     expect(texts('figure:first-child rect')).toHaveLength(6);
     expect(texts('pre')).toContain(readFileSync(join(task, 'solution.py'), 'utf8'));
