@@ -45,15 +45,15 @@ test('a duplicate is in no sum and no chart', () => {
 
 test("a schedule's outputs are plotted over time, with each flagged file marked and the latest listed first", () => {
   const texts = textsIn(reportOf(MIXED, { schedule: { id: 'daily', expectEvery: 86_400 } }));
-  expect(texts('figure:first-child circle')).toEqual(['inbox/0.csv: 2026-01-01 00:00, 1,000']);
+  expect(texts('figure:first-child circle')).toEqual(['inbox/0.csv: 2024-01-01 00:00, 1,000']);
   expect(texts('figure:first-child .mark title').slice(3)).toEqual([
-    'inbox/4.csv: 2026-01-01 04:00, failed',
-    'inbox/5.csv: 2026-01-01 05:00, drifted',
-    'inbox/6.csv: 2026-01-01 06:00, 1,020, has an anomaly',
-    'inbox/7.csv: 2026-01-01 07:00, has an anomaly',
+    'inbox/4.csv: 2024-01-01 04:00, failed',
+    'inbox/5.csv: 2024-01-01 05:00, drifted',
+    'inbox/6.csv: 2024-01-01 06:00, 1,020, has an anomaly',
+    'inbox/7.csv: 2024-01-01 07:00, has an anomaly',
   ]);
   expect(texts('td')[0]).toBe('inbox/8.csv');
-  expect(texts('article')[0]).toMatch(/No new file has come since 2026-01-01 07:00 UTC, and one is expected every 1d/);
+  expect(texts('article')[0]).toMatch(/No new file has come since 2024-01-01 07:00 UTC, and one is expected every 1d/);
 });
 
 test('results without a time, as release 0.1.0 left them, still get a chart', () => {
