@@ -8,7 +8,11 @@ const HOUR = 3_600_000;
 /** The result of a file that came `n` hours into 2024. */
 export function result(n: number, more = {}) {
   const time = new Date(Date.UTC(2024, 0, 1) + n * HOUR).toISOString();
-  const outputs = { revenue: 1000 + ((n * 37) % 101), orders: 10 + (n % 7), rows: `outputs/${n}.csv-0123abcd/rows.csv` };
+  const outputs = {
+    revenue: 1000 + ((n * 37) % 101),
+    orders: 10 + (n % 7),
+    rows: `outputs/${n}.csv-0123abcd/rows.csv`,
+  };
   const times = { time, received: time, modified: time };
   return { file: `inbox/${n}.csv`, status: 'ok', outputs, error: null, version: 'v1', notes: [], ...times, ...more };
 }

@@ -7,7 +7,11 @@ function textsIn(page: string) {
   return (selector: string) => [...document.querySelectorAll(selector)].map((node) => node.textContent.trim());
 }
 
-const SCALE = { kind: 'scale', column: 'kg', message: '"kg" is 1000 times larger. If so, run: autocoder accept DIR FILE' };
+const SCALE = {
+  kind: 'scale',
+  column: 'kg',
+  message: '"kg" is 1000 times larger. If so, run: autocoder accept DIR FILE',
+};
 const MIXED = [
   result(0),
   failed(1, 'Column "…" is ambiguous.', '1.csv: column "day" is ambiguous. Set --read dateOrder=dmy.'),

@@ -44,7 +44,9 @@ test('each problem is told once, after a retry, and the address is nowhere to be
   expect(alerts[0]).toMatchObject({ task: 'revenue', counts: { ok: 1, failed: 1, drifted: 1 } });
 
   const history = await (await shared.temporal()).client.workflow.getHandle(first.json().id).fetchHistory();
-  const decoded = JSON.stringify(history, (key, value) => (key === 'data' ? String(Buffer.from(value, 'base64')) : value));
+  const decoded = JSON.stringify(history, (key, value) =>
+    key === 'data' ? String(Buffer.from(value, 'base64')) : value,
+  );
   expect(decoded).toContain('notify');
   expect(first.stdout + first.stderr + everythingIn(join(cwd, 'out')) + decoded).not.toContain(TOKEN);
 
