@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import { checkGrants, loadTask } from '../lib/saved-task/index.js';
 import { type BatchHandle, startBatch } from './batch/handle.js';
 import type { Host } from './batch/request.js';
@@ -77,7 +78,10 @@ export class AutoCoder {
   async load<A = AnyValues, R = AnyValues>(folder: string, options: TaskOptions = {}): Promise<Task<A, R>> {
     const { definition, needs, ...saved } = await loadTask(await this.#link.store(), folder);
     const base = parseOptions(mergeRunOptions(saved.options, this.#options));
-    const task = new Task<A, R>({ context: this.#link, definition, options: base, samples: {} }, options);
+    const task = new Task<A, R>(
+      { context: this.#link, definition, options: base, samples: {}, folder: resolve(folder) },
+      options,
+    );
     checkGrants(folder, needs, task.parts.options);
     return task;
   }

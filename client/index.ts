@@ -1,3 +1,4 @@
+export type { Anomaly } from '../common/contracts/anomaly.js';
 export type { Answer } from '../common/contracts/answer.js';
 export type { BatchProgress, BatchSummary } from '../common/contracts/batch.js';
 export type { RunState } from '../common/contracts/outcome.js';

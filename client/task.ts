@@ -1,9 +1,10 @@
 import { randomUUID } from 'node:crypto';
+import type { Anomaly, OnAnomaly } from '../common/contracts/anomaly.js';
 import type { SandboxOptions } from '../common/contracts/options.js';
-import type { Evidence, RunOutcome, TaskDefinition, Verdict } from '../common/contracts/task.js';
+import type { Evidence, RunOutcome, RunRequest, TaskDefinition, Verdict } from '../common/contracts/task.js';
 import type { Fields, Values } from '../common/contracts/values.js';
 import { AutoCoderError } from '../common/errors.js';
-import { saveTask } from '../lib/saved-task/index.js';
+import { saveTask, updateTask } from '../lib/saved-task/index.js';
 import { withTemporary } from '../lib/store/index.js';
 import type { ClientContext } from './context.js';
 import { mergeRunOptions, parseRunOptions, type RunOptions } from './options.js';
@@ -14,13 +15,20 @@ import { WorkflowRun } from './workflow-run.js';
 export interface TaskOptions extends RunOptions {
   /** How often a run whose script fails is repeated. @default sandboxRetries */
   retries?: number;
+  /** `refuse` throws for inputs or outputs that are not ordinary. @default 'warn' */
+  onAnomaly?: OnAnomaly;
 }
 
 export interface RunControls {
   /** Aborting cancels the run. */
   signal?: AbortSignal;
-  /** Gets each remark on how the inputs were read, and each broken constraint. @default process.emitWarning */
-  onWarning?: (message: string) => void;
+  /**
+   * Gets each remark on how the inputs were read, each broken constraint, and each anomaly. Only an anomaly has the
+   * second argument, and its message starts with `Anomaly:`. @default process.emitWarning
+   */
+  onWarning?: (message: string, anomaly?: Anomaly) => void;
+  /** @default the task's */
+  onAnomaly?: OnAnomaly;
   /** Gets what the script printed. */
   onLog?: (text: string) => void;
 }
@@ -28,6 +36,8 @@ export interface RunControls {
 /** The inputs may be left out when none is required. */
 export type RunArguments<A> =
   Partial<A> extends A ? [inputs?: A, controls?: RunControls] : [inputs: A, controls?: RunControls];
+
+type Accepted<A> = A | string;
 
 /** @internal */
 export interface TaskParts {
@@ -37,6 +47,9 @@ export interface TaskParts {
   /** The values of inputs that a run leaves out. */
   samples: Values;
   outputSpecs?: FieldSpecs;
+  onAnomaly?: OnAnomaly;
+  /** Where it was loaded from. */
+  folder?: string;
 }
 
 /** A checked script with typed inputs and outputs. Running it calls no model. */
@@ -49,9 +62,10 @@ export class Task<A = AnyValues, R = AnyValues> {
   readonly #parts: TaskParts;
 
   /** @internal */
-  constructor(parts: TaskParts, { retries, ...options }: TaskOptions = {}) {
+  constructor(parts: TaskParts, { retries, onAnomaly, ...options }: TaskOptions = {}) {
     this.#parts = {
       ...parts,
+      onAnomaly,
       options: parseRunOptions(mergeRunOptions(parts.options, options, { sandboxRetries: retries })),
     };
     ({
@@ -65,18 +79,51 @@ export class Task<A = AnyValues, R = AnyValues> {
 
   /** Runs the script in the sandbox. It throws `AutoCoderError` when an input is refused or the script fails. */
   async run(...[given, controls = {}]: RunArguments<A>): Promise<R> {
-    const { context, definition, options, samples, outputSpecs } = this.#parts;
+    const { context, definition, outputSpecs } = this.#parts;
+    const { outputs } = await this.#run(given ?? {}, controls, {
+      onAnomaly: controls.onAnomaly ?? this.#parts.onAnomaly,
+    });
+    return decodeValues(await context.store(), definition.outputs, outputs, outputSpecs) as R;
+  }
+
+  /**
+   * Takes these inputs as ordinary, and widens the baseline so that their like raises no anomaly. A task that has no
+   * baseline gets one. A path stands for the task's only file input. A loaded task is changed in its folder too.
+   */
+  async accept(
+    given: Accepted<A> | readonly Accepted<A>[],
+    controls: Omit<RunControls, 'onAnomaly'> = {},
+  ): Promise<void> {
+    const { context, definition, folder } = this.#parts;
+    const { learnFrom } = await import('./accept.js');
+    const widened = await learnFrom(definition, [given].flat() as (AnyValues | string)[], (inputs, baseline) =>
+      this.#run(inputs, controls, { accept: true }, { ...definition, baseline }),
+    );
+    const change = (task: TaskDefinition): TaskDefinition => ({ ...task, baseline: widened(task.baseline) });
+    const { baseline } = folder
+      ? await updateTask(await context.store(), folder, change)
+      : change(this.#parts.definition);
+    this.#parts.definition = { ...this.#parts.definition, baseline };
+  }
+
+  async #run(
+    given: AnyValues,
+    controls: RunControls,
+    watching: Pick<RunRequest, 'onAnomaly' | 'accept'>,
+    definition = this.#parts.definition,
+  ): Promise<RunOutcome & { status: 'ok' }> {
+    const { context, options, samples } = this.#parts;
     const { signal, onLog, onWarning = (message) => process.emitWarning(message, 'AutoCoder') } = controls;
     const store = await context.store();
     // What only people read stays out of the run's history.
     const task = { ...definition, tests: '', userTests: undefined, evidence: [] };
     const outcome = await withTemporary(store, async (temporary) => {
-      const uploaded = await encodeValues(temporary, 'Input', definition.inputs, given ?? {}, definition.contracts);
+      const uploaded = await encodeValues(temporary, 'Input', definition.inputs, given, definition.contracts);
       const inputs = { ...samples, ...uploaded };
       const remote = await WorkflowRun.start<RunOutcome>(context, {
         type: 'run',
         id: `run-${randomUUID().replaceAll('-', '').slice(0, 16)}`,
-        input: { task, inputs, options },
+        input: { task, inputs, options, ...watching },
         name: this.name,
         summary: `Run ${this.name}`,
         variables: options.secrets,
@@ -85,8 +132,10 @@ export class Task<A = AnyValues, R = AnyValues> {
     });
     for (const note of outcome.notes) onWarning(note);
     if (outcome.log) onLog?.(outcome.log);
+    if (outcome.status === 'failed' && outcome.refused) throw new AutoCoderError('bad_input', outcome.error);
+    for (const anomaly of outcome.anomalies ?? []) onWarning(`Anomaly: ${anomaly.message}`, anomaly);
     if (outcome.status === 'failed') throw new AutoCoderError('failed', outcome.error);
-    return decodeValues(store, definition.outputs, outcome.outputs, outputSpecs) as R;
+    return outcome;
   }
 
   /** Writes the task as a folder to read and commit. Neither samples nor secrets go into it. */

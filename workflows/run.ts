@@ -1,5 +1,7 @@
+import { setCurrentDetails } from '@temporalio/workflow';
 import { type RunOutcome, runRequestSchema } from '../common/contracts/task.js';
 import { work } from './activities.js';
+import { anomalyLines } from './anomaly-lines.js';
 import { accept } from './boundary.js';
 
 /** Runs a task once. A script that fails is tried again, up to `sandboxRetries` times. */
@@ -7,6 +9,9 @@ export async function run(input: unknown): Promise<RunOutcome> {
   const request = accept(runRequestSchema, input, 'run');
   for (let retry = 0; ; retry++) {
     const outcome = await work(`run ${request.task.name}${retry ? `, retry ${retry}` : ''}`).runTask(request);
-    if (outcome.status === 'ok' || retry >= request.options.sandboxRetries) return outcome;
+    if (outcome.status === 'failed' && !outcome.refused && retry < request.options.sandboxRetries) continue;
+    const { anomalies } = outcome;
+    if (anomalies) setCurrentDetails(anomalyLines(anomalies, request.task.privacy).join('\n'));
+    return outcome;
   }
 }

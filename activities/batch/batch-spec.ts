@@ -1,5 +1,6 @@
 // What the activities of one batch share. It lives in the store, so that history holds only references.
 
+import type { Anomaly } from '../../common/contracts/anomaly.js';
 import type { BatchRequest } from '../../common/contracts/batch.js';
 import type { TaskDefinition } from '../../common/contracts/task.js';
 import type { Fields, Json, Ref, Values } from '../../common/contracts/values.js';
@@ -15,6 +16,8 @@ export interface Runnable {
   name: string;
   task: TaskDefinition;
   inputs: Values;
+  /** Those of the fixed inputs, which every file's result then carries. */
+  anomalies?: Anomaly[];
 }
 
 export interface BatchSpec {

@@ -3,6 +3,7 @@ import { basename } from 'node:path';
 import type { ColumnType, ReadOptions, TableContract } from '../../common/contracts/tables.js';
 import { AutoCoderError } from '../../common/errors.js';
 import { hashOf } from '../../common/hash.js';
+import { Watch } from '../../lib/baseline/index.js';
 import type { Row, Shape } from '../../lib/batch-folder/index.js';
 import { type Input, readInput, type Source, shapeOf, type Table } from '../../lib/tables/index.js';
 import { cancellation } from '../runtime.js';
@@ -13,7 +14,8 @@ const RAW = 'raw';
 const KINDS: Partial<Record<ColumnType, ColumnType>> = { int: 'float' };
 const ENOUGH_ROWS = 1000;
 
-export type Intake = { version: Runnable; input: Input } | Pick<Row, 'status' | 'error' | 'cause' | 'shape'>;
+export type Intake =
+  { version: Runnable; input: Input; watch: Watch } | Pick<Row, 'status' | 'error' | 'cause' | 'shape'>;
 
 /** The columns of the sample that a version was generated from. */
 export function columnsOf({ task }: Runnable, each: string): string {
@@ -58,14 +60,15 @@ export async function intake(spec: BatchSpec, file: string, path: string, scratc
   const name = basename(file);
   const options = readOptionsOf(spec);
   const source: Source = { path, name, read: options, input: each };
-  const read = (contract?: TableContract, problems?: string[]): Promise<Input> =>
-    readInput(source, { scratch, contract, signal: cancellation() }, problems);
+  const read = (contract?: TableContract, problems?: string[], watch?: Watch): Promise<Input> =>
+    readInput(source, { scratch, contract, watcher: watch?.table(each), signal: cancellation() }, problems);
 
   let drift: string | undefined;
   const tryVersion = async (version: Runnable): Promise<Intake | undefined> => {
-    const input = await read(version.task.contracts[each]);
+    const watch = new Watch(version.task);
+    const input = await read(version.task.contracts[each], undefined, watch);
     drift ??= input.drift;
-    return input.drift ? undefined : { version, input };
+    return input.drift ? undefined : { version, input, watch };
   };
   const [given, ...later] = task ? spec.versions : [undefined, ...spec.versions];
   const fitted = given && (await tryVersion(given));

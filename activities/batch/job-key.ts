@@ -37,5 +37,5 @@ export function jobOf(
 
 /** When this changes, the files that had anomalies are looked at again. All other results stand. */
 export function checksOf({ task, onAnomaly = 'warn' }: BatchRequest): string {
-  return hashOf([task && 'baseline' in task && task.baseline, onAnomaly]).slice(0, 16);
+  return hashOf([task?.baseline, onAnomaly]).slice(0, 16);
 }

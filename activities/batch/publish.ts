@@ -6,6 +6,7 @@ import { LAYOUT, listParts, type Row, readManifest } from '../../lib/batch-folde
 import { withScratch } from '../../lib/sandbox/index.js';
 import type { Dependencies } from '../dependencies.js';
 import { countFiles } from '../metrics.js';
+import { AnomalyGroups } from './anomaly-groups.js';
 import { type BatchSpec, openBatch, type Page, readPages } from './batch-spec.js';
 import { combine } from './combine.js';
 import { isWanted, type Tried } from './next-shape.js';
@@ -48,6 +49,7 @@ export async function publish(dependencies: Dependencies, ending: PublishInput):
   const listing = await readPages(dependencies.store, ending.listing);
   const parts = await listParts(storage);
   const tally = new Tally(spec.outputs, spec.growing);
+  const anomalies = new AnomalyGroups();
   const merge: Merge = {
     spec,
     storage,
@@ -55,7 +57,10 @@ export async function publish(dependencies: Dependencies, ending: PublishInput):
     listing,
     parts,
     conclude: (row) => concluded(spec, ending, row),
-    onResult: (result, row) => tally.add(result, row.cause),
+    onResult: (result, row) => {
+      tally.add(result, row.cause);
+      anomalies.add(result);
+    },
   };
   const { notes, ...merged } = await withScratch(dependencies.settings, (scratch) => writeResults(merge, scratch));
 
@@ -75,6 +80,7 @@ export async function publish(dependencies: Dependencies, ending: PublishInput):
     generations: ending.generations,
     notes: [...spec.notes, ...notes, ...combined.notes],
     anomalous: tally.anomalous,
+    anomalies: anomalies.commonest(),
     combined: combined.tables.length > 0 ? combined.tables : undefined,
     out,
   };

@@ -1,10 +1,12 @@
 // One chunk of a batch: read its files, run them all in one sandbox, and keep a row for each.
+import { statSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import type { Counts } from '../../common/contracts/batch.js';
 import type { ScriptStep, StepResult } from '../../common/contracts/execution.js';
 import type { Ref } from '../../common/contracts/values.js';
 import { AutoCoderError, messageOf } from '../../common/errors.js';
 import { mapLimited } from '../../common/map-limited.js';
+import type { Watch } from '../../lib/baseline/index.js';
 import type { BatchStorage } from '../../lib/batch-folder/index.js';
 import { outputFiles, outputFolder, partPath, type Row } from '../../lib/batch-folder/index.js';
 import { describeFailure, execute, withScratch } from '../../lib/sandbox/index.js';
@@ -12,9 +14,11 @@ import { isS3Address } from '../../lib/store/index.js';
 import type { Dependencies } from '../dependencies.js';
 import { timeSandbox } from '../metrics.js';
 import { cancellation, openSandbox } from '../runtime.js';
+import { flag, lessonOf } from './anomalies.js';
 import { type BatchSpec, type Listed, openBatch, type Page, type Runnable, readPages } from './batch-spec.js';
 import { placeRow } from './deliveries.js';
 import { causeOf, intake, readOptionsOf } from './intake.js';
+import { keepLessons, LESSONS_A_RUN } from './learned.js';
 import { snapshot } from './snapshot.js';
 
 const TRANSFERS_AT_ONCE = 8;
@@ -40,7 +44,7 @@ export interface ChunkReport {
 interface Item {
   entry: Listed;
   row: Row;
-  run?: { version: Runnable; step: ScriptStep };
+  run?: { version: Runnable; step: ScriptStep; watch: Watch; bytes: number };
 }
 
 function isBadInput(error: unknown): boolean {
@@ -78,11 +82,12 @@ async function prepare(
       throw new AutoCoderError('bad_input', `It could not be read: ${messageOf(error)}`);
     });
     if (!('input' in taken)) return { entry, row: { ...row, ...taken } };
-    const { version, input } = taken;
+    const { version, input, watch } = taken;
     const notes = [...input.notes, ...input.violations];
     Object.assign(row, { version: version.name, notes: notes.length > 0 ? notes : undefined });
+    if (flag(spec, row, [...(version.anomalies ?? []), ...(input.anomalies ?? [])])) return { entry, row };
     const inputs = { ...version.inputs, [each]: { localPath: input.path, name: input.name } };
-    return { entry, row, run: { version, step: { kind: 'script', inputs } } };
+    return { entry, row, run: { version, step: { kind: 'script', inputs }, watch, bytes: statSync(input.path).size } };
   } catch (error) {
     cancellation().throwIfAborted();
     if (!isBadInput(error)) throw error;
@@ -136,6 +141,12 @@ async function runVersion(
   return first ?? { results: [], seconds: 0 };
 }
 
+async function judgeOutputs({ store }: Dependencies, spec: BatchSpec, { row, run }: Item): Promise<void> {
+  if (!run || !row.outputs) return;
+  const inputs = { ...run.version.inputs, [spec.request.each]: { blob: { size: run.bytes } } };
+  flag(spec, row, await run.watch.outputs(store, inputs, row.outputs));
+}
+
 async function keepOutputs(
   { store }: Dependencies,
   storage: BatchStorage,
@@ -173,9 +184,18 @@ export async function runChunk(dependencies: Dependencies, chunk: Chunk): Promis
     return present;
   });
 
-  await mapLimited(items, TRANSFERS_AT_ONCE, (item) => keepOutputs(dependencies, storage, spec, item));
+  await mapLimited(items, TRANSFERS_AT_ONCE, async (item) => {
+    await judgeOutputs(dependencies, spec, item);
+    await keepOutputs(dependencies, storage, spec, item);
+  });
+  const part = partPath(spec.run, chunk.pass, chunk.from);
+  const teaching = new Set(entries.slice(0, Math.max(0, LESSONS_A_RUN - chunk.from)));
+  const lessons = items.flatMap(
+    ({ entry, row, run }) => (teaching.has(entry) && lessonOf(spec, row, run?.watch)) || [],
+  );
+  await keepLessons(storage, part, lessons);
   const lines = items.map(({ row }) => `${JSON.stringify(row)}\n`);
-  await storage.write(partPath(spec.run, chunk.pass, chunk.from), lines.join(''));
+  await storage.write(part, lines.join(''));
   const counts: Counts = { ok: 0, failed: 0, drifted: 0 };
   for (const { row } of items) counts[row.status]++;
   // One file that hangs says nothing of the others' pace.

@@ -26,6 +26,7 @@ import { type BatchSpec, guardOf, type Listed, type Page, putPages, storageOf } 
 import { findChanges } from './changes.js';
 import { claimFolder } from './claim-folder.js';
 import { checksOf, jobOf } from './job-key.js';
+import { withLearned } from './learned.js';
 import { addVersion, identityOf, runnable } from './versions.js';
 
 /** A cluster's size cannot be seen from a worker. */
@@ -95,6 +96,7 @@ async function prepareSpec(
     outputs: task?.outputs ?? request.request?.outputs ?? {},
     notes,
   };
+  if (spec.growing) spec.versions = await withLearned(storage, spec.versions);
   return { spec, manifest };
 }
 

@@ -6,6 +6,7 @@ import type { BatchRequest } from '../../common/contracts/batch.js';
 import type { TaskDefinition } from '../../common/contracts/task.js';
 import { AutoCoderError } from '../../common/errors.js';
 import { hashOf } from '../../common/hash.js';
+import { Watch } from '../../lib/baseline/index.js';
 import type { BatchStorage } from '../../lib/batch-folder/index.js';
 import { LAYOUT, type Manifest, type Version, writeManifest } from '../../lib/batch-folder/index.js';
 import { withScratch } from '../../lib/sandbox/index.js';
@@ -58,7 +59,7 @@ export async function runnable(
 ): Promise<Runnable> {
   await dependencies.store.put(lock);
   const given = { ...defaultsOf(task.inputs), ...fixed };
-  const admitted = await admitInputs(dependencies, task.inputs, task.contracts, given);
+  const admitted = await admitInputs(dependencies, task.inputs, task.contracts, given, new Watch(task));
   const missing = Object.entries(task.inputs).filter(([input]) => input !== each && !(input in admitted.inputs));
   if (missing.length > 0) {
     const names = missing.map(([input, { type }]) => `${input} (${type})`).join(', ');
@@ -68,5 +69,6 @@ export async function runnable(
     );
   }
   notes.push(...[...admitted.notes, ...admitted.violations].filter((note) => !notes.includes(note)));
-  return { name, task: { ...task, tests: '', userTests: undefined, evidence: [] }, inputs: admitted.inputs };
+  const { inputs, anomalies } = admitted;
+  return { name, task: { ...task, tests: '', userTests: undefined, evidence: [] }, inputs, anomalies };
 }

@@ -16,6 +16,7 @@ import { preloadOf } from '../loop/packages.js';
 import { contractsOf, loadSpec, sampleValues, type TaskSpec } from '../loop/task-spec.js';
 import { countVerdict } from '../metrics.js';
 import { dataContextOf } from '../prompts/brief.js';
+import { sampleBaseline } from '../run/learning.js';
 
 const NO_PLAN: Plan = { description: '', approach: '', functions: [], assumptions: [] };
 
@@ -58,7 +59,8 @@ function trialOf({ signature, samples }: TaskSpec, trial: Values = {}): TaskDefi
   return { values: Object.fromEntries(values), samples: hashes };
 }
 
-export async function finish({ settings, store }: Dependencies, ending: FinishInput): Promise<Outcome> {
+export async function finish(dependencies: Dependencies, ending: FinishInput): Promise<Outcome> {
+  const { settings, store } = dependencies;
   const { job: ref, plan = NO_PLAN, trial, contracts: constrained, shown, complete, ...told } = ending;
   const spec = await loadSpec(store, ref);
   const { prompt, schema, constraints, tests: userTests, options } = spec.request;
@@ -90,6 +92,8 @@ export async function finish({ settings, store }: Dependencies, ending: FinishIn
           evidence: options.privacy ? evidence.filter((piece) => !mayQuoteCells(piece)) : evidence,
         }
       : undefined;
+  const samples = sampleValues(spec, ({ original }) => original);
+  if (task) task.baseline = await sampleBaseline(dependencies, task, samples, trial ?? {}, shown?.report.outputs);
   const outcome: Outcome = {
     ...told,
     success,
@@ -108,7 +112,7 @@ export async function finish({ settings, store }: Dependencies, ending: FinishIn
     sources: await sourcesUsed(store, spec),
     cached: false,
     task,
-    samples: sampleValues(spec, ({ original }) => original),
+    samples,
     sampleOutputs: shown?.report.outputs,
   };
   if (spec.resultKey && success && complete) await store.setRecord(spec.resultKey, outcome);

@@ -1,5 +1,6 @@
 // From the values that a caller gave to the values that a script gets.
 import { stat } from 'node:fs/promises';
+import type { Anomaly } from '../../common/contracts/anomaly.js';
 import { checkScalar, isContent } from '../../common/contracts/scalars.js';
 import type { TableContract } from '../../common/contracts/tables.js';
 import {
@@ -16,6 +17,7 @@ import { AutoCoderError } from '../../common/errors.js';
 import { checkTableSize } from '../../common/table-size.js';
 import { validate } from '../../common/validate.js';
 import { fetchAddress } from '../../lib/addresses/index.js';
+import type { Watch } from '../../lib/baseline/index.js';
 import { withScratch } from '../../lib/sandbox/index.js';
 import { isS3Address } from '../../lib/store/index.js';
 import { readInput } from '../../lib/tables/index.js';
@@ -49,6 +51,7 @@ interface Admitted {
   notes: string[];
   /** The constraints that they break. */
   violations: string[];
+  anomalies: Anomaly[];
 }
 
 /** The file in canonical form. One that does not meet its contract is refused. */
@@ -58,17 +61,19 @@ async function admit(
   file: FileValue,
   contract: TableContract | undefined,
   told: Omit<Admitted, 'inputs'>,
+  watch?: Watch,
 ): Promise<FileValue> {
   const { store } = dependencies;
   const path = await store.localPath(file.blob);
   return withScratch(dependencies.settings, async (scratch) => {
     const read = await readInput(
       { path, name: file.name, read: file.read, input: name },
-      { scratch, contract, signal: cancellation() },
+      { scratch, contract, watcher: watch?.table(name), signal: cancellation() },
     );
     if (read.drift) throw new AutoCoderError('bad_input', `Input "${name}": ${read.drift}`);
     told.notes.push(...read.notes);
     told.violations.push(...read.violations);
+    told.anomalies.push(...(read.anomalies ?? []));
     return { name: read.name, blob: read.path === path ? file.blob : await store.putFile(read.path) };
   });
 }
@@ -79,9 +84,10 @@ export async function admitInputs(
   fields: Fields,
   contracts: Record<string, TableContract>,
   given: Values,
+  watch?: Watch,
 ): Promise<Admitted> {
   const inputs: Values = {};
-  const told: Omit<Admitted, 'inputs'> = { notes: [], violations: [] };
+  const told: Omit<Admitted, 'inputs'> = { notes: [], violations: [], anomalies: [] };
   for (const [name, value] of Object.entries(given)) {
     const field = Object.hasOwn(fields, name) ? fields[name] : undefined;
     if (!field) {
@@ -95,7 +101,10 @@ export async function admitInputs(
       continue;
     }
     const content = await resolveContent(dependencies, `input "${name}"`, field, value);
-    inputs[name] = 'blob' in content ? await admit(dependencies, name, content, contracts[name], told) : content;
+    const from = told.anomalies.length;
+    inputs[name] = 'blob' in content ? await admit(dependencies, name, content, contracts[name], told, watch) : content;
+    if (Object.keys(contracts).length > 1)
+      for (const anomaly of told.anomalies.slice(from)) anomaly.message = `Input "${name}": ${anomaly.message}`;
   }
   return { inputs, ...told };
 }

@@ -1,11 +1,13 @@
 import type { RunOutcome, RunRequest } from '../../common/contracts/task.js';
 import { fileValueSchema } from '../../common/contracts/values.js';
 import { AutoCoderError } from '../../common/errors.js';
+import { refusalOf, Watch } from '../../lib/baseline/index.js';
 import { describeFailure } from '../../lib/sandbox/index.js';
 import { type Store, withTemporary } from '../../lib/store/index.js';
 import type { Dependencies } from '../dependencies.js';
 import { logOf, runSteps } from '../run-steps.js';
 import { admitInputs, defaultsOf } from './inputs.js';
+import { learningWatch } from './learning.js';
 
 /** The copies that are made of its inputs serve this run alone. */
 export function runTask(dependencies: Dependencies, request: RunRequest): Promise<RunOutcome> {
@@ -15,15 +17,17 @@ export function runTask(dependencies: Dependencies, request: RunRequest): Promis
 async function admitAndRun(
   dependencies: Dependencies,
   temporary: Store,
-  { task, options, ...request }: RunRequest,
+  { task, options, onAnomaly, accept, ...request }: RunRequest,
 ): Promise<RunOutcome> {
   dependencies.policy.checkOptions(options);
+  const watch = accept ? await learningWatch(dependencies, task) : new Watch(task);
   const given = { ...defaultsOf(task.inputs), ...request.inputs };
-  const { inputs, notes, violations } = await admitInputs(
+  const { inputs, anomalies, ...read } = await admitInputs(
     { ...dependencies, store: temporary },
     task.inputs,
     task.contracts,
     given,
+    watch,
   );
   const missing = Object.entries(task.inputs).filter(([name]) => !(name in inputs));
   if (missing.length > 0) {
@@ -33,6 +37,14 @@ async function admitAndRun(
       `The task needs a value for: ${names}. On the command line, add --input NAME=VALUE.`,
     );
   }
+  const notes = [...read.notes, ...read.violations];
+  const told = (log: string) => ({ notes, log, ...(anomalies.length > 0 && { anomalies }) });
+  const refusal = (log: string): RunOutcome | undefined =>
+    onAnomaly === 'refuse' && anomalies.length > 0
+      ? { status: 'failed', refused: true, error: refusalOf(anomalies), ...told(log) }
+      : undefined;
+  const early = refusal('');
+  if (early) return early;
 
   const { run } = await runSteps(
     dependencies,
@@ -51,6 +63,9 @@ async function admitAndRun(
     options,
     sizes.reduce((sum, size) => sum + size, 0),
   );
-  const told = { notes: [...notes, ...violations], log: logOf(run) };
-  return error ? { status: 'failed', error, ...told } : { status: 'ok', outputs: run.outputs ?? {}, ...told };
+  const log = logOf(run);
+  if (error) return { status: 'failed', error, ...told(log) };
+  const { outputs = {} } = run;
+  anomalies.push(...(await watch.outputs(dependencies.store, inputs, outputs)));
+  return refusal(log) ?? { status: 'ok', outputs, ...told(log), ...(accept && { seen: watch.seen() }) };
 }

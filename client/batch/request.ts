@@ -70,6 +70,7 @@ async function fromTask(
   const wire = {
     task: definition,
     each: chosen,
+    onAnomaly: parts.onAnomaly,
     inputs: { ...fixed, ...(await encodeValues(await context.store(), 'Input', definition.inputs, inputs)) },
     options: parseOptions(mergeOptions<AutoCoderOptions>(own, parts.options, { name: definition.name }, options)),
   };
@@ -110,6 +111,7 @@ export async function encodeBatch(host: Host, job: BatchRequest): Promise<Encode
     read,
     onDrift,
     onChange,
+    onAnomaly,
     maxGenerations,
     concurrency,
     chunkSize,
@@ -122,7 +124,17 @@ export async function encodeBatch(host: Host, job: BatchRequest): Promise<Encode
   const { wire, outputSpecs } = await (what.task === undefined
     ? fromPrompt(host, options, each, mergeOptions(what))
     : fromTask(host, options, each, what));
-  const controls = { read, onDrift, onChange, maxGenerations, concurrency, chunkSize, isolation, cwd: process.cwd() };
+  const controls = {
+    read,
+    onDrift,
+    onChange,
+    ...mergeOptions({ onAnomaly }),
+    maxGenerations,
+    concurrency,
+    chunkSize,
+    isolation,
+    cwd: process.cwd(),
+  };
   const outlets = await encodeOutlets(host.context, { combine, key, notify });
   const request = validate(batchRequestSchema, { ...wire, ...places, ...controls, ...outlets }, 'batch');
   await checkOutlets(request);

@@ -5,6 +5,7 @@ import { AutoCoderError } from '../../common/errors.js';
 import type { AutoCoder } from '../auto-coder.js';
 import type { BatchRequest, PromptBatch } from '../batch/types.js';
 import { type AutoCoderOptions, mergeOptions } from '../options.js';
+import { onAnomalyOption } from './anomalies.js';
 import {
   addModelFlags,
   addSandboxFlags,
@@ -28,6 +29,7 @@ export interface BatchFlags extends RequestFlags, ModelFlags, SandboxFlags, Json
   key?: string[];
   notify?: string;
   onDrift?: 'set-aside' | 'regenerate';
+  onAnomaly?: PromptBatch['onAnomaly'];
   onChange?: PromptBatch['onChange'];
 }
 
@@ -46,6 +48,7 @@ export function addBatchFlags(command: Command): Command {
     .addOption(repeatable('--input <NAME=VALUE>', 'an input to hold fixed; with --prompt, NAME:TYPE=VALUE'))
     .addOption(readOption())
     .addOption(new Option('--on-drift <action>', 'for changed columns').choices(['set-aside', 'regenerate']))
+    .addOption(onAnomalyOption())
     .addOption(new Option('--on-change <action>', 'for new content under an old name').choices(['replace', 'keep']))
     .addOption(new Option('--combine <output>', 'gather this table from all files, as CSV and Parquet').argParser(once))
     .addOption(repeatable('--key <column>', "with --combine: of rows with the same key, the latest file's wins"))
@@ -86,6 +89,7 @@ export async function batchOf(
     ...options,
     out,
     onDrift,
+    onAnomaly: flags.onAnomaly,
     onChange: flags.onChange,
     combine: flags.combine,
     key: flags.key,

@@ -8,18 +8,20 @@ import { AutoCoder } from '../auto-coder.js';
 import type { BatchHandle } from '../batch/handle.js';
 import type { TaskBatch } from '../batch/types.js';
 import { REMOTE_POLL_MS } from '../queries.js';
+import { warnOfAnomaly, withPaths } from './anomalies.js';
 import { addBatchFlags, type BatchFlags, batchOf } from './batch-flags.js';
 import { describeTable } from './combined-table.js';
 import { watch } from './interrupt.js';
-import { colors, plain, print, tell, warn } from './output.js';
+import { colors, plain, print, quoted, tell, warn } from './output.js';
 import { ProgressBar } from './progress-bar.js';
 
 const POLL_MS = { terminal: 400, log: 5000 };
 
 export function describeCounts(summary: BatchSummary): string {
-  const { total, ok, failed, drifted, unchanged, waiting, duplicates = 0 } = summary;
+  const { total, ok, failed, drifted, unchanged, waiting, duplicates = 0, anomalous = 0 } = summary;
   const statuses = Object.entries({ ok, failed, drifted }).filter(([status, files]) => files > 0 || status === 'ok');
   const others = Object.entries({
+    'with anomalies': anomalous,
     unchanged,
     [duplicates === 1 ? 'duplicate' : 'duplicates']: duplicates,
     'left for the next run': waiting,
@@ -35,7 +37,8 @@ function describeSummary(summary: BatchSummary, flags: BatchFlags): string {
     return `  ${paint(`${files} ${status}`)}: ${plain(cause)} ${colors.dim(`(${plain(example)}${files > 1 ? ', …' : ''})`)}`;
   });
   const refusals = new Set(generations.flatMap(({ error }) => error?.split('\n', 1) ?? []));
-  const mayRegenerate = drifted > 0 && flags.onDrift !== 'regenerate' && flags.prompt === undefined;
+  const refused = flags.onAnomaly === 'refuse' ? (summary.anomalous ?? 0) : 0;
+  const mayRegenerate = drifted > refused && flags.onDrift !== 'regenerate' && flags.prompt === undefined;
   return [
     colors.bold(describeCounts(summary)),
     ...lines,
@@ -80,6 +83,10 @@ async function batch(first: string, rest: string[], flags: BatchFlags): Promise<
   const handle = await coder.batch((await batchOf(coder, first, rest, flags)) as TaskBatch);
   const summary = await follow(handle);
   for (const note of summary.notes) warn(note);
+  for (const { message, example, files } of summary.anomalies ?? []) {
+    const where = files > 1 ? `${example}, and ${count(files - 1, 'more file')}` : example;
+    warnOfAnomaly(`${where}: ${withPaths(message, flags.prompt === undefined ? first : undefined, quoted(example))}`);
+  }
   if (summary.alertError) warn(summary.alertError);
   print(flags, { id: handle.id, url: handle.url, ...summary }, () => describeSummary(summary, flags));
   if (!summary.success) process.exitCode = 1;

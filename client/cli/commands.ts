@@ -6,6 +6,10 @@ export const COMMANDS: Record<string, [summary: string, load: () => Promise<Comm
   run: ['run a saved task, with no model call', async () => (await import('./run.js')).runCommand()],
   batch: ['run a saved task, or a prompt, on many files', async () => (await import('./batch.js')).batchCommand()],
   schedule: ['create and manage scheduled batches', async () => (await import('./schedule.js')).scheduleCommand()],
+  accept: [
+    "take files as ordinary, and widen a task's baseline",
+    async () => (await import('./accept.js')).acceptCommand(),
+  ],
   debug: [
     "reproduce a Python script's failure, and find the smallest fix",
     async () => (await import('./debug.js')).debugCommand(),

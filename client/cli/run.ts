@@ -1,10 +1,13 @@
 import { Command } from 'commander';
+import type { Anomaly, OnAnomaly } from '../../common/contracts/anomaly.js';
 import type { Fields } from '../../common/contracts/values.js';
+import { AutoCoderError } from '../../common/errors.js';
 import { AutoCoder } from '../auto-coder.js';
+import { onAnomalyOption, warnOfAnomaly, withPaths } from './anomalies.js';
 import { addSandboxFlags, inputValues, pairs, repeatable, type SandboxFlags, sandboxOptions } from './flags.js';
 import { openInput, withStandardInput } from './input-files.js';
 import { interruptible } from './interrupt.js';
-import { type JsonFlag, plain, print, tell, warn } from './output.js';
+import { type JsonFlag, plain, print, quoted, tell, warn } from './output.js';
 import { checkOut, saveFiles } from './output-files.js';
 import { readOption } from './read-flags.js';
 import { describeValues } from './report.js';
@@ -13,6 +16,7 @@ interface Flags extends SandboxFlags, JsonFlag {
   input?: string[];
   read: string[];
   out?: string;
+  onAnomaly?: OnAnomaly;
 }
 
 /** The values of `--input`, with the file that was given with no name, and with standard input in place of `-`. */
@@ -31,10 +35,24 @@ async function run(folder: string, file: string | undefined, flags: Flags): Prom
   const inputs = inputValues(task.inputs, { ...flags, input });
   checkOut(task.outputs, flags.out, Object.values(given));
   const onLog = (text: string): void => tell(plain(text).trimEnd());
-  const outputs = await saveFiles(
-    await interruptible((signal) => task.run(inputs, { signal, onWarning: warn, onLog })),
-    flags.out,
+  // The cure can then be pasted as it stands.
+  const again = [
+    ...(file === undefined ? [] : [file]),
+    ...(flags.input ?? []).flatMap((pair) => ['--input', pair]),
+    ...(flags.read ?? []).flatMap((pair) => ['--read', pair]),
+  ];
+  const spelled = (message: string): string => withPaths(message, folder, again.map(quoted).join(' '));
+  const onWarning = (message: string, anomaly?: Anomaly): void =>
+    anomaly ? warnOfAnomaly(spelled(anomaly.message)) : warn(message);
+  const { onAnomaly } = flags;
+  const ran = await interruptible((signal) => task.run(inputs, { signal, onAnomaly, onWarning, onLog })).catch(
+    (error: unknown) => {
+      throw error instanceof AutoCoderError && onAnomaly === 'refuse'
+        ? new AutoCoderError(error.code, spelled(error.message))
+        : error;
+    },
   );
+  const outputs = await saveFiles(ran, flags.out);
   print(flags, outputs, () => describeValues(outputs));
 }
 
@@ -45,6 +63,7 @@ export function runCommand(): Command {
     .argument('[file]', 'the value of its one open file input, or - for standard input')
     .addOption(repeatable('--input <NAME=VALUE>', 'an input: a value, or the path of a file'))
     .addOption(readOption())
+    .addOption(onAnomalyOption())
     .option('--out <path>', 'a folder for file outputs, or a name for the only one (default: outputs, outputs-2, …)');
   return addSandboxFlags(command).action(run);
 }

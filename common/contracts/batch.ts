@@ -1,7 +1,7 @@
 // The input and the result of the `batch` workflow. Schedules store the input, so it must stay readable.
 import { z } from 'zod';
 import { notifySchema } from './alert.js';
-import { onAnomalySchema } from './anomaly.js';
+import { type Anomaly, onAnomalySchema } from './anomaly.js';
 import { type CombinedTable, whyNotCombined } from './combine.js';
 import { optionsSchema } from './options.js';
 import { requestSchema } from './request.js';
@@ -70,6 +70,12 @@ export type BatchRequest = z.infer<typeof batchRequestSchema>;
 export type FileStatus = 'ok' | 'failed' | 'drifted';
 export type Counts = Record<FileStatus, number>;
 
+/** Anomalies of one kind in one column. The message is that of the `example` file. */
+export interface AnomalyGroup extends Anomaly {
+  files: number;
+  example: string;
+}
+
 /** One generation that a batch started. */
 export interface Generation {
   /** For `coder.attach` and `autocoder show`. */
@@ -107,6 +113,8 @@ export interface BatchSummary extends Counts {
   notes: string[];
   /** Files that have anomalies. Absent from the runs of release 0.1.0. */
   anomalous?: number;
+  /** The commonest of them. Absent when there are none. */
+  anomalies?: AnomalyGroup[];
   /** The folder's combined tables, if it has any. */
   combined?: CombinedTable[];
   /** Why the address of `notify` could not be told. The next run tries again. */

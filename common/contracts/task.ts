@@ -64,5 +64,5 @@ export type RunRequest = z.infer<typeof runRequestSchema>;
 /** `notes` say how the inputs were read, and which constraints they break. */
 export type RunOutcome = { notes: string[]; anomalies?: Anomaly[]; log: string } & (
   | { status: 'ok'; outputs: Values; seen?: Baseline }
-  | { status: 'failed'; error: string }
+  | { status: 'failed'; error: string; refused?: true }
 );

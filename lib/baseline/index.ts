@@ -1,3 +1,4 @@
 // Knows what a task's ordinary files and outputs look like, and tells how later ones differ. It calls no model.
+export { REFUSED, refusalOf } from './refusal.js';
 export { Watch, type Watched } from './watch.js';
 export { widen } from './widen.js';

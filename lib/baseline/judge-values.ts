@@ -152,7 +152,8 @@ export function shiftedValue(
   const shifted = entries.find(([key, before]) => {
     const now = known.get(key) ?? 0;
     if (now === 0) return before / n >= 0.02 && chanceOf(filled, filled, n - before, n) < limit;
-    return n >= 5 * ENOUGH && now / filled > before / n + 0.35 && chanceOf(now, filled, before, n) < limit;
+    const grown = now / filled > Math.min(before / n + 0.35, Math.max(5 * (before / n), before / n + 0.2));
+    return n >= 5 * ENOUGH && grown && chanceOf(now, filled, before, n) < limit;
   });
   return shifted?.[0];
 }

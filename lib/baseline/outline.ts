@@ -2,7 +2,6 @@
 import type { ColumnBaseline } from '../../common/contracts/baseline.js';
 import type { ContractColumn } from '../../common/contracts/tables.js';
 import type { Comparison } from '../analysis/index.js';
-import { isNumeric } from '../tables/index.js';
 import { ENOUGH } from './chance.js';
 import { hashValue, isLabel } from './secrecy.js';
 import { tally } from './summary.js';
@@ -94,7 +93,11 @@ function moves(name: string, holds: ColumnBaseline['holds'], cells: string[]): b
 /** A column's baseline before any file is counted. `cells` are its first ones, and `first` says that it is leftmost. */
 export function outlineColumn(column: ContractColumn, cells: string[], first: boolean): ColumnBaseline {
   const { name, type } = column;
-  const holds = isNumeric(type) ? 'numbers' : type === 'date' || type === 'datetime' ? 'dates' : 'text';
+  const holds = ['int', 'bigint', 'float'].includes(type)
+    ? 'numbers'
+    : type === 'date' || type === 'datetime'
+      ? 'dates'
+      : 'text';
   const filled = cells.filter(Boolean);
   const key = keyOf(column, filled, first);
   const id = key !== undefined || type === 'bigint' || (type !== 'float' && ID.test(wordsOf(name)));

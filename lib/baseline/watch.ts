@@ -28,6 +28,10 @@ export class Watch {
     private readonly uses?: Record<string, ColumnUse>,
   ) {}
 
+  get judges(): boolean {
+    return this.task.baseline !== undefined && !this.uses;
+  }
+
   /** What to hand the reader for an input. */
   table(input: string): Watcher | undefined {
     const { task, uses } = this;

@@ -25,6 +25,9 @@ export const LAYOUT = {
   rows: '.batch/rows.jsonl',
   /** The rows of each finished chunk, until they are merged into `rows`. */
   parts: '.batch/parts',
+  /** What a schedule has learned from its ordinary files, and the baselines of those that it has yet to take in. */
+  learned: '.batch/learned.json',
+  lessons: '.batch/lessons',
 } as const;
 
 export const RESULT_FILES = [LAYOUT.jsonl, LAYOUT.csv, LAYOUT.history, LAYOUT.report];

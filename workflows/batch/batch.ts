@@ -46,7 +46,7 @@ async function runBatch(request: BatchRequest, input: unknown, earlier?: BatchSt
     tracker.show({ phase: 'writing' });
     const ending = { job, listing, tried, generations: tracker.progress.generations, stopped };
     const summary = await CancellationScope.nonCancellable(() => work('write the results').publish(ending));
-    tracker.close(summary);
+    tracker.close(summary, request.task?.privacy || request.options.privacy);
     return summary;
   };
 

@@ -1,7 +1,8 @@
 // What a batch tells about itself: its queries, its details in the Web UI, and its line in listings.
 import { defineQuery, setCurrentDetails, setHandler, upsertMemo } from '@temporalio/workflow';
-import type { BatchProgress, Counts } from '../../common/contracts/batch.js';
+import type { BatchProgress, BatchSummary, Counts } from '../../common/contracts/batch.js';
 import type { Step } from '../../common/contracts/outcome.js';
+import { anomalyLines } from '../anomaly-lines.js';
 
 function inWords({ ok, failed, drifted }: Counts): string {
   return `${ok} ok, ${failed} failed, ${drifted} drifted`;
@@ -16,10 +17,10 @@ export class ProgressTracker {
     this.show({});
   }
 
-  show(change: Partial<BatchProgress>): void {
+  show(change: Partial<BatchProgress>, more: string[] = []): void {
     Object.assign(this.progress, change);
     const lines = this.steps().map(({ label, detail }) => `- **${label}**: ${detail}`);
-    setCurrentDetails(lines.join('\n'));
+    setCurrentDetails([...lines, ...more].join('\n'));
   }
 
   add(counts: Partial<Counts>): void {
@@ -31,9 +32,9 @@ export class ProgressTracker {
     });
   }
 
-  close(counts: Counts): void {
-    this.show({ phase: 'done' });
-    upsertMemo({ verdict: inWords(counts) });
+  close(summary: BatchSummary, privacy?: boolean): void {
+    this.show({ phase: 'done' }, anomalyLines(summary.anomalies ?? [], privacy));
+    upsertMemo({ verdict: `${inWords(summary)}${summary.anomalous ? `, ${summary.anomalous} with anomalies` : ''}` });
   }
 
   private steps(): Step[] {

@@ -1,0 +1,24 @@
+import type { AnomalyGroup } from '../../common/contracts/batch.js';
+import type { Result } from './results.js';
+
+const GROUPS_SUMMED_UP = 10;
+
+/** A batch's anomalies by kind and column, each with its first file. */
+export class AnomalyGroups {
+  private readonly groups = new Map<string, AnomalyGroup>();
+
+  add({ file, anomalies = [], duplicateOf }: Result): void {
+    for (const anomaly of duplicateOf ? [] : anomalies) {
+      // An anomaly with no column opens with its subject, such as `Output "total"`.
+      const key = `${anomaly.kind} ${anomaly.column ?? anomaly.message.split(' ', 2).join(' ')}`;
+      const group = this.groups.get(key) ?? { ...anomaly, files: 0, example: file };
+      group.files++;
+      this.groups.set(key, group);
+    }
+  }
+
+  commonest(): AnomalyGroup[] | undefined {
+    const groups = [...this.groups.values()].sort((a, b) => b.files - a.files);
+    return groups.length > 0 ? groups.slice(0, GROUPS_SUMMED_UP) : undefined;
+  }
+}
