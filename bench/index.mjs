@@ -6,6 +6,7 @@ const BENCHMARKS = {
   'main-job': 'main-job/index.mjs',
   batch: 'batch/index.mjs',
   schedule: 'batch/schedule.mjs',
+  actions: 'actions.mjs',
   speed: 'speed/index.mjs',
 };
 const [chosen, ...rest] = process.argv.slice(2);

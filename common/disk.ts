@@ -24,15 +24,29 @@ function cannotWrite(folder: string, reason: string, isFull: boolean, setting?: 
   return new AutoCoderError(code, `Cannot write to ${folder}: ${reason}. ${cure} ${where}.`);
 }
 
+/** Node reports a folder that a recursive `mkdir` could not make as missing, whatever the cause. */
+function realCause(error: unknown): unknown {
+  const { syscall, path } = (error ?? {}) as NodeJS.ErrnoException;
+  if (!hasCode(error, 'ENOENT') || syscall !== 'mkdir' || !path) return error;
+  const parent = nearestExisting(resolve(path));
+  try {
+    accessSync(parent, constants.W_OK);
+  } catch (refusal) {
+    return refusal;
+  }
+  return freeBytes(parent) > 0 ? error : Object.assign(new Error(), { code: 'ENOSPC', path });
+}
+
 /** Explains a failed write to `folder`. Any other error is given back as it is. */
 export function explainWrite(error: unknown, folder: string, setting?: string): unknown {
-  const reason = Object.entries(REASONS).find(([code]) => hasCode(error, code))?.[1];
-  return reason ? cannotWrite(folder, reason, hasCode(error, 'ENOSPC', 'EDQUOT'), setting) : error;
+  const cause = realCause(error);
+  const reason = Object.entries(REASONS).find(([code]) => hasCode(cause, code))?.[1];
+  return reason ? cannotWrite(folder, reason, hasCode(cause, 'ENOSPC', 'EDQUOT'), setting) : error;
 }
 
 /** The last resort, for a write that nothing nearer has explained. One that names no file was to a scratch folder. */
 export function explainDiskFault(error: unknown, { cache }: Settings): unknown {
-  if (!hasCode(error, 'ENOSPC', 'EDQUOT', 'EROFS')) return error;
+  if (!hasCode(realCause(error), 'ENOSPC', 'EDQUOT', 'EROFS')) return error;
   const { path } = error as NodeJS.ErrnoException;
   return path && !path.startsWith(cache)
     ? explainWrite(error, dirname(resolve(path)))

@@ -1,6 +1,6 @@
 import { Command, CommanderError } from 'commander';
 import { explainDiskFault } from '../../common/disk.js';
-import { AutoCoderError, hasCode, messageOf } from '../../common/errors.js';
+import { AutoCoderError, hasCode, messageOf, TransientError } from '../../common/errors.js';
 import { readSettings } from '../../common/settings.js';
 import { VERSION } from '../../common/version.js';
 import { loadDotEnv } from './dot-env.js';
@@ -14,6 +14,18 @@ function prepare(command: Command): Command {
   return needsJson ? command.option('--json', 'print one JSON value on stdout') : command;
 }
 
+/** The failures that users can mend, as ours. Any other is a bug, and keeps its stack. */
+function expected(error: unknown): unknown {
+  if (error instanceof TransientError) return new AutoCoderError(error.code, error.message);
+  // The message of a failed system call names its file.
+  if (error instanceof Error && 'syscall' in error) return new AutoCoderError('setup', error.message);
+  const call = [error, (error as Error | undefined)?.cause].find(
+    (layer) => layer instanceof Error && 'details' in layer && 'metadata' in layer,
+  );
+  if (!call) return error;
+  return new AutoCoderError('setup', `A call to Temporal failed: ${messageOf(call)}. Run \`autocoder doctor\`.`);
+}
+
 function fail(error: unknown): number {
   if (error instanceof CommanderError && error.exitCode === 0) return 0;
   const code =
@@ -21,8 +33,6 @@ function fail(error: unknown): number {
   if (process.argv.includes('--json')) printJson({ success: false, code, error: messageOf(error) });
   // Commander has printed its own message.
   if (error instanceof AutoCoderError) console.error(`autocoder: ${error.message}`);
-  // A failed system call is the machine's fault, and its message names the file. Only a bug gets its stack.
-  else if (error instanceof Error && 'syscall' in error) console.error(`autocoder: ${error.message}`);
   else if (!(error instanceof CommanderError)) console.error(error);
   return code === 'bad_input' ? 2 : code === 'cancelled' && process.exitCode === 130 ? 130 : 1;
 }
@@ -39,6 +49,6 @@ export async function execute(commands: Command[]): Promise<void> {
     loadDotEnv();
     await prepare(program).parseAsync();
   } catch (error) {
-    process.exitCode = fail(explainDiskFault(error, readSettings()));
+    process.exitCode = fail(expected(explainDiskFault(error, readSettings())));
   }
 }
