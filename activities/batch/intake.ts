@@ -51,7 +51,7 @@ function drifted(error: string, name: string, shape?: Shape): Intake {
 
 /** How to read a file that no version fits: as the task's sample was, in all that does not depend on its layout. */
 export function readOptionsOf({ request: { each, task, request, read } }: BatchSpec): ReadOptions {
-  const { decimal: _, dateOrder: __, sheet: ___, ...lasting } = task?.contracts[each]?.read ?? {};
+  const { decimal: _, dateOrder: __, sheet: ___, textColumns: ____, ...lasting } = task?.contracts[each]?.read ?? {};
   return { ...lasting, ...(task ?? request)?.inputs[each]?.read, ...read };
 }
 

@@ -24,12 +24,13 @@ async function profile(path: string, flags: Flags): Promise<void> {
   const scratch = await mkdtemp(join(tmpdir(), 'autocoder-profile-'));
   try {
     const problems: string[] = [];
-    const { profile, context, notes } = await profileInput(
+    const { profile, context, notes, anomalies } = await profileInput(
       source,
       { scratch, maxSampleRows, maxTokens: MAX_TOKENS, forPerson: true },
       problems,
     );
-    if (flags.json) return console.log(JSON.stringify({ file: source.name, ...profile, notes, problems }, null, 2));
+    if (flags.json)
+      return console.log(JSON.stringify({ file: source.name, ...profile, notes, anomalies, problems }, null, 2));
     const dialect = Object.entries(profile.dialect).flatMap(([key, value]) =>
       value ? `${key} ${JSON.stringify(value)}` : [],
     );
@@ -40,6 +41,7 @@ async function profile(path: string, flags: Flags): Promise<void> {
       // Fences keep cells apart from instructions, which only a model needs.
       context.replace(/^(`{3,})\w*\n(.*?)\n\1$/gms, (_, _fence, text) => text.replace(/^/gm, '  ')),
       ...list('Notes:', notes),
+      ...list('Anomalies:', anomalies?.map(({ message }) => message) ?? []),
       ...list('Settle these before generate, run or batch will take the file:', problems),
     ];
     console.log(printable(parts.join('\n\n')));

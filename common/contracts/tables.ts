@@ -25,9 +25,9 @@ export const readOptionsSchema = z.strictObject({
   skipAfterHeader: z.int().nonnegative().optional(),
   /** Rows with more or fewer cells than the header: refuse the file, keep them with blanks, or leave them out. */
   ragged: z.enum(['error', 'fill', 'skip']).optional(),
-  /** Totals or notes below the data. By default the file is refused, since a script would count them as data. */
+  /** Totals, and notes or another table below the data. By default the file is refused, since a script would count them as data. */
   footer: z.enum(['keep', 'skip']).optional(),
-  /** `false` keeps spaces around unquoted text, and accents stored apart from their letters. */
+  /** `false` keeps spaces around text, and accents stored apart from their letters. */
   tidy: z.boolean().optional(),
   decimal: z.enum(['.', ',']).optional(),
   dateOrder: z.enum(['dmy', 'mdy', 'ymd']).optional(),
@@ -63,6 +63,48 @@ export const columnCheckSchema = z.intersection(
 );
 export type ColumnCheck = z.infer<typeof columnCheckSchema>;
 
+/** How the sample writes a column, where it shows it. */
+const writtenSchema = z.object({
+  decimal: readOptionsSchema.shape.decimal,
+  dateOrder: readOptionsSchema.shape.dateOrder,
+  /** What stands between the parts of a date. */
+  dateMark: z.string().optional(),
+  /** Whether text such as `4.02919E+11` is ordinary here. */
+  scientific: z.boolean().optional(),
+});
+export type Written = z.infer<typeof writtenSchema>;
+
+/** How the sample is laid out. A later file that is laid out alike follows the sample where it leaves a point open. */
+const sampleLayoutSchema = z.object({
+  format: z.enum(['csv', 'json', 'jsonl', 'parquet', 'excel']),
+  width: z.int(),
+  /** A hash of the header as written. Absent if there is none. */
+  header: z.string().optional(),
+  /** Whether rows stand above the table. */
+  titled: z.boolean().optional(),
+  /** Whether the rows that an option leaves out look like data. */
+  skipsData: z.boolean().optional(),
+  encoding: z.string().optional(),
+  delimiter: z.string().optional(),
+  quote: z.string().optional(),
+  escape: z.string().optional(),
+  /** The options that the sample was given, and that hold only for a file that they fit. */
+  given: readOptionsSchema
+    .pick({
+      format: true,
+      encoding: true,
+      quote: true,
+      escape: true,
+      header: true,
+      skipRows: true,
+      skipAfterHeader: true,
+    })
+    .optional(),
+  /** Of the sample's name, if it was given a `format`. */
+  extension: z.string().optional(),
+});
+export type SampleLayout = z.infer<typeof sampleLayoutSchema>;
+
 const contractColumnSchema = z.object({
   name: z.string(),
   type: columnTypeSchema,
@@ -70,6 +112,9 @@ const contractColumnSchema = z.object({
   nullable: z.boolean(),
   /** How the sample spells `true`, or what it puts between date and time. Later files are spelled the same way. */
   spelling: z.enum(['true', 'True', 'TRUE', 'T', ' ']).optional(),
+  /** The sample's currency, as it wrote it, or `%`. The script gets bare numbers, and percentages as fractions. */
+  unit: z.string().optional(),
+  written: writtenSchema.optional(),
   /** The script does not read this column, so a file may lack it or change its type. */
   unused: z.boolean().optional(),
   checks: z.array(columnCheckSchema).optional(),
@@ -88,6 +133,7 @@ export const tableContractSchema = z.object({
   read: readOptionsSchema
     .pick({
       nulls: true,
+      textColumns: true,
       tidy: true,
       ragged: true,
       footer: true,
@@ -99,5 +145,7 @@ export const tableContractSchema = z.object({
       asWritten: true,
     })
     .optional(),
+  /** Absent in a task of release 0.1.0, whose script gets text as that release handed it over. */
+  layout: sampleLayoutSchema.optional(),
 });
 export type TableContract = z.infer<typeof tableContractSchema>;

@@ -1,8 +1,27 @@
 import type { TableContract } from '../../common/contracts/tables.js';
 
+/** `="00123"` and `'00123` are how exports keep a spreadsheet from changing a cell. */
+export function unwrap(cell: string): string {
+  const first = cell.charCodeAt(0);
+  if (first === 39) return /^'[-+]?\d[\d.,]{2,}$/.test(cell) ? cell.slice(1) : cell;
+  if (first !== 61) return cell;
+  const match = /^=(?:"((?:[^"]|"")*)"|T?\("((?:[^"]|"")*)"\))$/.exec(cell);
+  return match ? (match[1] ?? match[2] ?? '').replaceAll('""', '"').trim() : cell;
+}
+
+/** A name as words in lower case, with one space between them. */
+export function wordsOf(name: string): string {
+  return name
+    .replace(/(?<=\p{Ll})(?=\p{Lu})/gu, ' ')
+    .toLowerCase()
+    .replace(/(?<=\p{L} ?)#$/u, ' no')
+    .replace(/[^\p{L}\d]+/gu, ' ')
+    .trim();
+}
+
 /** Equal for names that differ only in case, spacing or invisible characters. */
 export function nameKey(name: string): string {
-  const key = name
+  const key = unwrap(name)
     .normalize('NFKC')
     .toLowerCase()
     .replace(/[\s_\p{Cf}\p{Cc}]|(?<=\p{L})-(?=\p{L})/gu, '');
@@ -11,7 +30,7 @@ export function nameKey(name: string): string {
 
 /** A header cell without what cannot be seen. The joiners stay: some scripts spell with them. */
 export function cleanName(name: string): string {
-  return name
+  return unwrap(name)
     .replace(/(?![\u200c\u200d])\p{Cf}|\0/gu, '')
     .replaceAll('\u00a0', ' ')
     .trim()

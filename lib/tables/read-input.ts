@@ -10,8 +10,9 @@ import { headOf, isBinary, openText } from './formats/encoding.js';
 import { jsonGrid } from './formats/json-grid.js';
 import { parquetGrid } from './formats/parquet-grid.js';
 import { stackedSheets } from './formats/stacked-sheets.js';
-import { workbookGrid } from './formats/workbook-grid.js';
-import { layoutOf } from './layout/scan.js';
+import { pageGrid, workbookGrid } from './formats/workbook-grid.js';
+import { unzipTable } from './formats/zip.js';
+import { layoutOf } from './layout/layout.js';
 import { LIMITS, sizeInWords } from './limits.js';
 import { nameKey } from './names.js';
 import { readTable } from './read-table.js';
@@ -27,8 +28,11 @@ const EXTENSIONS: [RegExp, Format][] = [
   [/^\.(jsonl|ndjson)$/, 'jsonl'],
   [/^\.(parquet|pq)$/, 'parquet'],
   [/^\.(xls[xmb]?|ods)$/, 'excel'],
-  [/^(\.(txt|dat|data|\d+))?$/, 'unknown'],
+  [/^(\.(txt|dat|data|zip|\d+))?$/, 'unknown'],
 ];
+
+const MARKUP =
+  /^\s*<(?:!|\?xml|(?:html|head|body|meta|style|link|title|script|div|span|table|form|center|font|br|p|b|h\d)[\s/>](?![,;|\t]))/i;
 
 const unzippedName = (name: string): string => name.replace(/\.(gz|gzip)$/i, '');
 
@@ -37,8 +41,14 @@ function namedFormat(name: string): Format | undefined {
   return EXTENSIONS.find(([pattern]) => pattern.test(extension))?.[1];
 }
 
-function statedFormat({ source, options, contract }: Reading): Format {
-  const named = options.format ?? namedFormat(source.name);
+function tableRank(name: string): number {
+  const format = namedFormat(name);
+  return !format || /\.zip$/i.test(name) ? 0 : format === 'unknown' || format === 'json' ? 1 : 2;
+}
+
+function statedFormat({ source, options, contract, sample }: Reading): Format {
+  const usual = sample?.extension === extname(source.name).toLowerCase() ? sample.given?.format : undefined;
+  const named = options.format ?? usual ?? namedFormat(source.name);
   if (named && named !== 'unknown') return named;
   if (options.delimiter || options.header !== undefined) return 'csv';
   return named ?? (contract ? 'unknown' : 'text');
@@ -53,15 +63,20 @@ async function textGrid(bytes: Bytes, format: Format, reading: Reading): Promise
     const grid = await jsonGrid(text, format === 'jsonl', bytes.whole, reading);
     return typeof grid === 'string' ? `this JSON is no table: ${grid}` : grid;
   }
-  if (/^\s*<(!doctype|html|\?xml|table)/i.test(start.head))
-    return format === 'excel' ? workbookGrid(bytes, reading) : 'this is HTML or XML, such as a failed download leaves';
+  if (MARKUP.test(start.head)) {
+    if (format === 'excel' && /<(?:\w+:)?Workbook[\s>]|<office:document/.test(start.head))
+      return workbookGrid(bytes, reading);
+    const tabled = /<table[\s>]/i.test(start.head) || !start.whole;
+    const expected = format === 'excel' || reading.sample?.format === 'excel';
+    return tabled && expected ? pageGrid(text, reading) : 'this is HTML or XML, such as a failed download leaves';
+  }
   const dialect = findDialect(start, reading);
   if (format === 'unknown' && !reading.contract && !looksLikeTable(start, dialect)) return 'it is plain text';
   return csvGrid(text, dialect, bytes.whole, reading);
 }
 
 /** The file's rows, or why it has none. Content outranks the name: many an `.xls` file is text. */
-async function gridOf(packed: Bytes, format: Format, reading: Reading): Promise<Grid | string> {
+async function gridOf(packed: Bytes, format: Format, reading: Reading, archived = false): Promise<Grid | string> {
   if (packed.size > LIMITS.fileBytes)
     throw reading.pastLimit(
       `the file is ${sizeInWords(packed.size)}, and the limit is ${sizeInWords(LIMITS.fileBytes)}`,
@@ -69,11 +84,14 @@ async function gridOf(packed: Bytes, format: Format, reading: Reading): Promise<
   const bytes = isGzip(packed.head) ? await gunzip(packed, reading) : packed;
   const { head } = bytes;
   if (bytes.size === 0) return 'the file is empty';
-  if (startsWith(head, '5041523115') || format === 'parquet') return parquetGrid(bytes, reading);
   const zip = startsWith(head, '504b0304');
+  const entry = zip && !archived ? await unzipTable(bytes, tableRank, reading) : undefined;
+  if (typeof entry === 'string') return entry;
+  if (entry) return gridOf(entry.bytes, reading.options.format ?? namedFormat(entry.name) ?? format, reading, true);
+  if (startsWith(head, '5041523115') || format === 'parquet') return parquetGrid(bytes, reading);
   if ((zip && (format === 'excel' || head.includes('xl/w'))) || (startsWith(head, 'd0cf11e0') && format !== 'unknown'))
     return workbookGrid(bytes, reading);
-  if (zip) return 'this is a zip archive; unpack it first';
+  if (zip) return 'this is a zip archive that is damaged, or lies within another';
   return isBinary(head) ? 'this is a binary file' : textGrid(bytes, format, reading);
 }
 
@@ -107,7 +125,7 @@ async function read(reading: Reading): Promise<Input> {
   const grid = await openGrid(reading);
   if (!grid) return { path: source.path, name: source.name, notes: [], violations: [] };
   const { path = source.path, ...result } = await readTable(grid, reading);
-  const name = unzippedName(source.name);
+  const name = unzippedName(source.name).replace(/(?<=\.[a-z]{3,7})\.zip$/i, '');
   return { path, name: `${namedFormat(name) ? name.replace(/\.[a-z]+$/i, '') : name}.csv`, notes, ...result };
 }
 

@@ -1,15 +1,19 @@
 // Grid to canonical table, in two passes: one to see every cell, and one, only if needed, to rewrite and check.
 import type { ColumnType } from '../../common/contracts/tables.js';
 import { count } from '../../common/text.js';
-import { type Conversion, Converter, type Found } from './cells/conversion.js';
+import { type Conversion, Converter } from './cells/conversion.js';
 import { Kind } from './cells/kinds.js';
-import { Tally } from './cells/tally.js';
+import { type Found, Tally } from './cells/tally.js';
 import { Checker } from './contract/checks.js';
 import { matchColumns, typeDifference } from './contract/contract.js';
 import { csvLine, Mark, withLineFeeds, writePieces } from './formats/csv.js';
 import { Body } from './layout/body.js';
-import { extent, type Layout } from './layout/header.js';
-import { layoutOf, type Scan, scanWithoutFooter } from './layout/scan.js';
+import { extent } from './layout/columns.js';
+import { scanData } from './layout/extras.js';
+import type { Layout } from './layout/header.js';
+import { describeLayout, laidOutAlike, layoutOf } from './layout/layout.js';
+import { withMergesFilled } from './layout/merges.js';
+import type { Scan } from './layout/scan.js';
 import { LIMITS, sizeInWords } from './limits.js';
 import { nameKey, nearestName, placeholderName } from './names.js';
 import { quoted, type Reading, some } from './reading.js';
@@ -65,22 +69,24 @@ function checkColumns(found: Found[], reading: Reading): void {
       );
 }
 
-function typeOf({ family, spelling, result }: Planned): ColumnType {
+function typeOf({ family, spelling, unit, result }: Planned): ColumnType {
   if (result.filled === 0) return 'empty';
   if (family === 'dates') return spelling ? 'datetime' : 'date';
   if (family !== 'numbers') return family ? 'bool' : 'str';
-  if (result.count(Kind.point, Kind.onePoint, Kind.infinity) > 0) return 'float';
+  if (unit === '%' || result.count(Kind.point, Kind.onePoint, Kind.infinity) > 0) return 'float';
   return result.count(Kind.bigInt, Kind.code) > 0 ? 'bigint' : 'int';
 }
 
 function describeColumn(planned: Planned, rows: number, reading: Reading): Column {
-  const { name, result, spelling, wanted } = planned;
+  const { name, result, spelling, unit, written, wanted, tally } = planned;
   const column: Column = {
     name,
     type: typeOf(planned),
     nulls: rows - result.filled,
     longest: result.longest,
     spelling,
+    ...(unit && { unit }),
+    ...(written && { written }),
   };
   if (column.type !== 'str') return column;
   column.fragile = result.first(Kind.missing, Kind.code, Kind.paddedInt);
@@ -89,10 +95,10 @@ function describeColumn(planned: Planned, rows: number, reading: Reading): Colum
     if (!first || others >= result.count(...result.kinds()) / 2) continue;
     column.mostly = { kind, others, first };
     const units =
-      first.row === 0 && others === 1
+      first.row === 0 && others === 1 && !/\d/.test(first.cell)
         ? ` If the row is one of units, set ${reading.option('skipAfterHeader', 1)}.`
         : '';
-    if (!wanted && !reading.options.asWritten)
+    if (!wanted && !reading.options.asWritten && !tally.amounts?.rival)
       reading.notes.push(
         `Column ${quoted(name)} is text: it holds ${kind}, but for ${count(others, 'cell')} such as ${quoted(first.cell)} on ${reading.place(first.line)}.${units}`,
       );
@@ -135,13 +141,16 @@ function ownText(
   return text.plain ? 'canonical' : text.chunks();
 }
 
-export async function readTable(grid: Grid, reading: Reading): Promise<TableInput> {
+export async function readTable(opened: Grid, reading: Reading): Promise<TableInput> {
   const { contract, source } = reading;
-  reading.unit = grid.unit;
-  const layout = await layoutOf(grid, reading);
+  reading.unit = opened.unit;
+  const layout = await layoutOf(opened, reading);
+  const laidOut = describeLayout(opened, layout);
+  reading.likeSample = reading.sample !== undefined && laidOutAlike(laidOut, reading.sample);
   if (extent(layout.names) > LIMITS.columns || (!layout.header && layout.names.length > LIMITS.columns))
     throw reading.pastLimit(`the table has ${layout.names.length} columns, and the limit is ${LIMITS.columns}`);
-  const scanned = await scanWithoutFooter(grid, layout, reading);
+  const grid = await withMergesFilled(opened, layout, reading);
+  const scanned = await scanData(grid, layout, reading);
   const { rows } = scanned.body;
   reading.notes.push(...scanned.body.notes());
   if (scanned.nulled > 0)
@@ -158,7 +167,7 @@ export async function readTable(grid: Grid, reading: Reading): Promise<TableInpu
       `It seems to have no header. If its columns are the sample's, in order, set ${reading.option('header', false)}.`,
     );
   // With a column lacking, the file is refused for that, whatever else is unclear in it.
-  const converter = new Converter(matched, grid.dialect, reading, differences.length > 0);
+  const converter = new Converter(matched, grid, reading, differences.length > 0);
   const planned = matched.map((column): Planned => {
     const conversion = converter.conversionOf(column);
     return { ...column, ...conversion, result: conversion.convert ? new Tally() : column.tally };
@@ -170,7 +179,7 @@ export async function readTable(grid: Grid, reading: Reading): Promise<TableInpu
   const own = ownText(grid, layout, scanned, planned);
   const path = own === 'canonical' ? undefined : reading.temporary('.csv');
   const canonical = (): AsyncGenerator<Row[]> =>
-    canonicalRows(new Body(grid, layout, reading, scanned.footerLine), planned, reading);
+    canonicalRows(new Body(grid, layout, reading, scanned.omitted), planned, reading);
   const { watcher } = reading.settings;
   const observers = checkers.map((checker) => (batch: Row[]) => checker.add(batch));
   if (watcher) observers.push(watcher.start(planned.map(({ name }) => name)));
@@ -195,7 +204,15 @@ export async function readTable(grid: Grid, reading: Reading): Promise<TableInpu
     if (difference) differences.push(difference);
     return column;
   });
-  const table = { dialect: grid.dialect, columns, rows, headerInDoubt: layout.inDoubt };
+  const fractions = planned.flatMap(({ name, at }) => (grid.stored?.fractions.has(at) ? [name] : []));
+  const table = {
+    dialect: grid.dialect,
+    columns,
+    rows,
+    headerInDoubt: layout.inDoubt,
+    layout: laidOut,
+    ...(fractions.length > 0 && { fractions }),
+  };
   if (differences.length > 0)
     return {
       path,
@@ -205,6 +222,6 @@ export async function readTable(grid: Grid, reading: Reading): Promise<TableInpu
     };
   const violations = checkers.flatMap((checker) => checker.violation() ?? []);
   if (violations.length > 0 && reading.options.enforceConstraints) throw reading.error(violations.join(' '));
-  const anomalies = (await watcher?.finish(canonical, grid.unit)) ?? [];
+  const anomalies = [...reading.anomalies, ...((await watcher?.finish(canonical, grid.unit)) ?? [])];
   return { path, table, violations, ...(anomalies.length > 0 && { anomalies }) };
 }

@@ -2,7 +2,8 @@ import { randomUUID } from 'node:crypto';
 import { mkdirSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { ReadOptions, TableContract } from '../../common/contracts/tables.js';
+import type { Anomaly } from '../../common/contracts/anomaly.js';
+import type { ReadOptions, SampleLayout, TableContract } from '../../common/contracts/tables.js';
 import { AutoCoderError } from '../../common/errors.js';
 import type { Grid, ReadSettings, Source } from './types.js';
 
@@ -23,6 +24,13 @@ export class Reading {
   /** What was set for the sample. It settles only what the file leaves open. */
   readonly fallback: Pick<ReadOptions, 'decimal' | 'dateOrder'>;
   readonly contract?: TableContract;
+  /** How the task's sample was laid out. */
+  readonly sample?: SampleLayout;
+  /** Whether the task is of release 0.1.0, and so was written for text as that release handed it over. */
+  readonly legacy: boolean;
+  /** Whether the file is laid out like the sample. It is known once the header is found. */
+  likeSample = false;
+  readonly anomalies: Anomaly[] = [];
   readonly signal?: AbortSignal;
   readonly notes: string[] = [];
   unit: Grid['unit'] = 'line';
@@ -39,7 +47,14 @@ export class Reading {
     if (this.options.asWritten) this.options.tidy ??= false;
     this.fallback = { decimal, dateOrder };
     this.contract = settings.contract;
+    this.sample = settings.contract?.layout;
+    this.legacy = settings.contract !== undefined && !this.sample;
     this.signal = settings.signal;
+  }
+
+  /** Whether text is trimmed in the formats in which release 0.1.0 left it alone. */
+  get tidiesAll(): boolean {
+    return this.options.tidy !== false && !this.legacy;
   }
 
   /** An option with its possible values, as the command line and the SDK spell it. */
@@ -70,6 +85,11 @@ export class Reading {
     const error = this.error(message, place);
     if (!this.problems) throw error;
     if (!this.problems.includes(error.message)) this.problems.push(error.message);
+  }
+
+  /** Says what is no reason to refuse the file, but may make its result wrong. */
+  anomaly(kind: string, message: string, column?: string): void {
+    this.anomalies.push({ kind, ...(column !== undefined && { column }), message });
   }
 
   temporary(extension: string): string {

@@ -1,5 +1,11 @@
 import type { Anomaly } from '../../common/contracts/anomaly.js';
-import type { ColumnType, ContractColumn, ReadOptions, TableContract } from '../../common/contracts/tables.js';
+import type {
+  ColumnType,
+  ContractColumn,
+  ReadOptions,
+  SampleLayout,
+  TableContract,
+} from '../../common/contracts/tables.js';
 
 export interface Source {
   /** It may have no extension. */
@@ -49,6 +55,24 @@ export interface Row {
   marks: number;
 }
 
+/** Cells of a sheet that are joined. Rows count from 1 and columns from 0, and both ends belong to it. */
+export interface Merge {
+  top: number;
+  bottom: number;
+  left: number;
+  right: number;
+}
+
+/** What a format with a number type knows of its columns, by their places. */
+export interface Stored {
+  /** Those that hold a number with a fraction, as opposed to text that looks like one. */
+  fractions: Set<number>;
+  /** The currencies, or `%`, that numbers are shown in. */
+  units?: Map<number, string[]>;
+  /** The address of the first whole number that has more digits than a spreadsheet keeps. */
+  rounded?: Map<number, string>;
+}
+
 /** The rows of a source, titles and header included. They can be read more than once. */
 export interface Grid {
   dialect: Dialect;
@@ -58,6 +82,8 @@ export interface Grid {
   names?: string[];
   /** The source's text, if it has commas and doubled quotes, and so may be canonical already. */
   text?: Text;
+  merges?: Merge[];
+  stored?: Stored;
   batches(): AsyncIterable<Row[]>;
 }
 
@@ -75,6 +101,8 @@ export interface Column {
   /** Characters in its longest cell. */
   longest: number;
   spelling?: ContractColumn['spelling'];
+  unit?: string;
+  written?: ContractColumn['written'];
   /** For text that is mostly something else: how many cells are not, and the first of them. */
   mostly?: { kind: 'numbers' | 'dates' | 'booleans'; others: number; first: Example };
   /** For text: the first cell that a careless reader would change, such as `00501` or `NA`. */
@@ -87,6 +115,9 @@ export interface Table {
   rows: number;
   /** Whether the names could be a row of data, for all that the file shows. */
   headerInDoubt: boolean;
+  layout: SampleLayout;
+  /** The columns in which the source's format stores a number with a fraction. */
+  fractions?: string[];
 }
 
 export interface Input {

@@ -1,194 +1,141 @@
 // Decides what each column holds and how its cells become canonical, from the kinds of cell in the whole file.
-import type { ContractColumn } from '../../../common/contracts/tables.js';
+import type { ContractColumn, Written } from '../../../common/contracts/tables.js';
 import { count } from '../../../common/text.js';
-import { nameKey } from '../names.js';
+import { nameKey, unwrap } from '../names.js';
 import { quoted, type Reading } from '../reading.js';
-import { type Dialect, type Example, isNumeric } from '../types.js';
-import { type DateOrder, isoDate } from './dates.js';
+import { type Example, type Grid, isNumeric } from '../types.js';
+import { hundredth, parseAmount } from './amounts.js';
+import { latestYear, sayCentury } from './century.js';
+import { checkDigits, lookalike } from './codes.js';
+import { Conventions, type Doubt, dateMarkOf, ORDERS, POINTS } from './conventions.js';
+import { isoDate } from './dates.js';
 import { type Family, Kind } from './kinds.js';
-import { asciiNumber, type DecimalMark, plainNumber, wholeIfPossible } from './numbers.js';
-import { isMissing, type Tally } from './tally.js';
-
-/** A column of the source. */
-export interface Found {
-  name: string;
-  /** Its place in the source's rows. */
-  at: number;
-  tally: Tally;
-  wanted?: ContractColumn;
-}
+import { asciiNumber, plainNumber, wholeIfPossible } from './numbers.js';
+import { type Found, isMissing } from './tally.js';
+import { checkUnits, mixedUnits, unitsOf } from './units.js';
 
 export interface Conversion {
   /** Undefined for text. */
   family?: Family;
   spelling?: ContractColumn['spelling'];
+  unit?: string;
+  written?: Written;
   /** Undefined when the cells are canonical already. */
   convert?: (cell: string) => string;
 }
 
-const POINTS = [Kind.point, Kind.groupedPoint];
 const RESPELLED = [Kind.oneComma, Kind.groupedPoint, Kind.comma, Kind.spaced, Kind.paddedInt, Kind.code];
+const MARKED = [...POINTS, Kind.onePoint, Kind.comma, Kind.oneComma];
 const BOOLEANS = { true: Kind.lowerBool, True: Kind.titleBool, TRUE: Kind.upperBool };
-const ORDERS = { dmy: 'day first', mdy: 'month first', ymd: 'year first' };
 const TEXT: Conversion = {};
 
 export class Converter {
   private readonly textKeys: Set<string>;
+  private readonly families: Map<Found, Family | undefined>;
+  private readonly conventions: Conventions;
 
   constructor(
     private readonly columns: Found[],
-    private readonly dialect: Dialect,
+    private readonly grid: Grid,
     private readonly reading: Reading,
     /** Whether the file will be refused anyway, so that nothing here need stop the reading. */
     private readonly refused: boolean,
   ) {
     this.textKeys = new Set(reading.options.textColumns?.map(nameKey));
+    this.families = new Map(columns.map((column) => [column, this.familyOf(column)]));
+    const of = (family: Family): Found[] => columns.filter((column) => this.families.get(column) === family);
+    this.conventions = new Conventions(of('numbers'), of('dates'), grid, reading);
   }
 
-  private familyOf({ name, tally, wanted }: Found): Family | undefined {
-    if (this.textKeys.size > 0 && this.textKeys.has(nameKey(name))) return undefined;
-    if (wanted?.type === 'str') return undefined;
+  private isKept({ name }: Found): boolean {
+    return this.reading.options.asWritten === true || (this.textKeys.size > 0 && this.textKeys.has(nameKey(name)));
+  }
+
+  /** Whether what is odd in a column matters: the file is a sample, or the script reads the column. */
+  private heeds({ wanted }: Found): boolean {
+    return !this.refused && (!this.reading.contract || (wanted !== undefined && !wanted.unused));
+  }
+
+  private familyOf(column: Found): Family | undefined {
+    const { name, tally, wanted } = column;
+    if (this.isKept(column) || wanted?.type === 'str') return undefined;
     const family = tally.family();
+    const commaFile = (): boolean =>
+      this.grid.dialect.delimiter === ',' &&
+      !this.reading.options.decimal &&
+      this.columns.every((other) => other.tally.count(Kind.comma) === other.tally.signs.pairs);
+    const open = family && (!wanted || wanted.type === 'empty') && !this.reading.legacy;
+    const held = open && !this.grid.stored?.fractions.has(column.at) && lookalike(column, family, commaFile);
+    if (held) {
+      const { cell } = tally.first(...MARKED) ?? (tally.first(...tally.kinds()) as Example);
+      this.reading.notes.push(`Column ${quoted(name)} is text: cells such as ${quoted(cell)} seem to be ${held}.`);
+      return undefined;
+    }
     if (family !== 'numbers') return family;
     // Zeros in front mark a code, unless the sample shows that the column is a measure, or a month or an hour.
     if (tally.count(Kind.code) > 0) return wanted?.type === 'float' ? family : undefined;
     if (isNumeric(wanted?.type)) return family;
+    // Beside percentages, a bare number may be a fraction, a percentage or an amount.
+    if (tally.amounts?.unit?.unit === '%' && tally.amounts.plain) return undefined;
     const telephones = tally.kinds().length === 1 && /^\d{3}( \d{3}){2,}$/.test(tally.first(Kind.spaced)?.cell ?? '');
     return tally.count(Kind.paddedInt) > 0 || telephones ? undefined : family;
   }
 
-  /** What the file's other columns prove, if they agree. */
-  private proven<T extends string>(family: Family, proofs: Record<T, number[]>): T | undefined {
-    const columns = this.columns.filter((column) => this.familyOf(column) === family);
-    const shown = (Object.keys(proofs) as T[]).filter((key) =>
-      columns.some(({ tally }) => tally.count(...proofs[key]) > 0),
-    );
-    return shown.length === 1 ? shown[0] : undefined;
-  }
-
   /** Stops, unless the script does not read the column. Either way it is not converted. */
-  private unsure({ name, wanted }: Found, example: Example, problem: string, cure?: string): undefined {
+  private unsure(column: Found, { example, problem, cure = 'Mend the file' }: Doubt): Conversion {
+    const { name } = column;
     const { reading } = this;
-    const place = reading.place(example.line, name);
     const asText = `keep the column as text with ${reading.option('textColumns', name)}`;
-    if (this.refused || (reading.contract && (!wanted || wanted.unused)))
-      reading.notes.push(`Column ${quoted(name)} was kept as written: ${quoted(example.cell)} ${problem}.`);
-    else reading.doubt(`${quoted(example.cell)} ${problem}. ${cure ?? 'Mend the file'}, or ${asText}.`, place);
-  }
-
-  private decimalMark(column: Found): DecimalMark | undefined {
-    const { tally, wanted } = column;
-    const { reading } = this;
-    const { format, delimiter } = this.dialect;
-    const [point, comma] = [tally.first(...POINTS), tally.first(Kind.comma)];
-    const [onePoint, oneComma] = [tally.first(Kind.onePoint), tally.first(Kind.oneComma)];
-    if (point && comma)
-      return this.unsure(
-        column,
-        comma,
-        `has a decimal comma, but ${quoted(point.cell)} on ${reading.place(point.line)} has a decimal point`,
-      );
-    // In a format with a number type, a point is the format's own.
-    if (format !== 'csv' && !comma && !oneComma) return '.';
-    const stated = reading.options.decimal;
-    const against = stated === '.' ? comma : stated && point;
-    if (against)
-      return this.unsure(
-        column,
-        against,
-        `does not fit the decimal mark "${stated}"`,
-        `Set ${reading.option('decimal', stated === '.' ? ',' : '.')}`,
-      );
-    const example = oneComma ?? onePoint;
-    if (stated || point || comma || !example) return stated ?? (comma ? ',' : '.');
-    const proven = this.proven('numbers', { '.': POINTS, ',': [Kind.comma] });
-    if (proven === '.' || (proven === ',' && !(onePoint && delimiter === ','))) return proven;
-    // Where the sample has whole numbers, `1.234` is likely to be one too.
-    const whole = wanted?.type === 'int' || wanted?.type === 'bigint';
-    if (!proven && !oneComma && delimiter !== ';' && !whole) return '.';
-    if (!proven && !onePoint && delimiter === ',' && whole) return '.';
-    if (reading.fallback.decimal) return reading.fallback.decimal;
-    const [small, large] = [example.cell.trim().replace(',', '.'), example.cell.trim().replace(/[.,]/, '')];
-    return this.unsure(
-      column,
-      example,
-      `is ambiguous: it may be ${large} or ${small}`,
-      `Name the decimal mark with ${reading.option('decimal', '.', ',')}`,
-    );
+    if (this.heeds(column))
+      reading.doubt(`${quoted(example.cell)} ${problem}. ${cure}, or ${asText}.`, reading.place(example.line, name));
+    else reading.notes.push(`Column ${quoted(name)} was kept as written: ${quoted(example.cell)} ${problem}.`);
+    return TEXT;
   }
 
   private numbers(column: Found): Conversion {
     const { name, tally, wanted } = column;
-    const mark = this.decimalMark(column);
-    if (!mark) return TEXT;
-    const example = tally.amounts?.first ?? tally.first(...RESPELLED, ...(mark === ',' ? [Kind.onePoint] : []));
-    const respell = (cell: string): string =>
-      plainNumber(tally.amounts?.first ? tally.amounts.bare(asciiNumber(cell)) : cell, mark);
-    if (example)
-      this.noteReading(
-        name,
-        `numbers with a decimal ${mark === '.' ? 'point' : 'comma'}`,
-        example,
-        respell(example.cell.trim()),
-      );
+    const mark = this.conventions.decimalMark(column);
+    if (typeof mark !== 'string') return this.unsure(column, mark);
+    const amount = tally.amounts?.unit ?? tally.amounts?.first;
+    const example = amount ?? tally.first(...RESPELLED, ...(mark === ',' ? [Kind.onePoint] : []));
+    const respell = (cell: string): string => {
+      const parsed = amount && parseAmount(asciiNumber(cell));
+      const number = plainNumber(parsed?.number ?? cell, mark);
+      return parsed?.unit === '%' ? hundredth(number) : number;
+    };
+    const [unit] = unitsOf(column, this.grid);
+    const what = unit === '%' ? 'percentages' : unit ? `amounts in ${unit}` : 'numbers';
+    if (example) this.noteReading(name, `${what} with a decimal ${mark === '.' ? 'point' : 'comma'}`, example, respell);
+    if (this.heeds(column)) checkUnits(column, this.grid, this.reading);
     const plain = example || tally.padded ? respell : undefined;
-    const whole =
-      (wanted?.type === 'int' || wanted?.type === 'bigint') &&
-      tally.count(...POINTS, Kind.onePoint, Kind.comma, Kind.oneComma) > 0;
-    return { family: 'numbers', convert: whole ? (cell) => wholeIfPossible(plain?.(cell) ?? cell) : plain };
-  }
-
-  private dateOrder(column: Found): DateOrder | undefined {
-    const { tally } = column;
-    const { reading } = this;
-    const stated = reading.options.dateOrder;
-    const [dmy, mdy, either] = [Kind.dayFirst, Kind.monthFirst, Kind.eitherFirst].map((kind) => tally.first(kind));
-    if (dmy && mdy)
-      return this.unsure(
-        column,
-        mdy,
-        `has the month first, but ${quoted(dmy.cell)} on ${reading.place(dmy.line)} has the day first`,
-      );
-    const own = dmy ? 'dmy' : mdy && 'mdy';
-    const against = own === stated ? undefined : (dmy ?? mdy ?? (stated === 'ymd' ? either : undefined));
-    if (stated && against)
-      return this.unsure(
-        column,
-        against,
-        `is no date with the ${ORDERS[stated]}`,
-        `Set ${reading.option('dateOrder', own ?? 'dmy')}`,
-      );
-    if (stated || own || !either) return stated ?? own ?? 'dmy';
-    const proven = this.proven('dates', { dmy: [Kind.dayFirst], mdy: [Kind.monthFirst] });
-    // No country writes the month first with dots.
-    if (proven || /^\d+\./.test(either.cell)) return proven ?? 'dmy';
-    const { dateOrder } = reading.fallback;
-    if (dateOrder && dateOrder !== 'ymd') return dateOrder;
-    const problem = `is ambiguous: it may be ${isoDate(either.cell.trim(), 'dmy')} or ${isoDate(either.cell.trim(), 'mdy')}, and no date in the file tells which`;
-    return this.unsure(column, either, problem, `Set ${reading.option('dateOrder', 'dmy', 'mdy')}`);
+    const marked = tally.count(...MARKED) > 0;
+    const whole = (wanted?.type === 'int' || wanted?.type === 'bigint') && marked;
+    return {
+      family: 'numbers',
+      unit,
+      written: marked && !this.conventions.isStored(column) ? { decimal: mark } : undefined,
+      convert: whole ? (cell) => wholeIfPossible(plain?.(cell) ?? cell) : plain,
+    };
   }
 
   private dates(column: Found): Conversion {
     const { name, tally, wanted } = column;
-    const order = this.dateOrder(column);
-    if (!order) return TEXT;
+    const order = this.conventions.dateOrder(column);
+    if (typeof order !== 'string') return this.unsure(column, order);
     const timed = wanted?.type === 'date' ? tally.pastMidnight : tally.timed || wanted?.type === 'datetime';
     const own = tally.count(Kind.isoSpaceTime) > tally.count(Kind.isoTime) ? ' ' : 'T';
     const spelling = timed ? ((wanted?.type === 'datetime' ? wanted.spelling : undefined) ?? own) : undefined;
     const canonical = spelling === ' ' ? Kind.isoSpaceTime : spelling ? Kind.isoTime : Kind.isoDate;
-    const convert = (cell: string): string => isoDate(asciiNumber(cell), order, spelling);
+    const latest = tally.signs.shortYears.size > 0 ? latestYear(column) : undefined;
+    const convert = (cell: string): string => isoDate(asciiNumber(cell), order, spelling, latest);
     const ordered = tally.first(Kind.eitherFirst) ?? tally.first(Kind.dayFirst, Kind.monthFirst, Kind.yearFirst);
     const example = ordered ?? tally.first(Kind.date);
-    if (example)
-      this.noteReading(
-        name,
-        ordered ? `dates with the ${ORDERS[order]}` : 'dates',
-        example,
-        convert(example.cell.trim()),
-      );
+    if (example) this.noteReading(name, ordered ? `dates with the ${ORDERS[order]}` : 'dates', example, convert);
+    if (latest) sayCentury(column, this.heeds(column), this.reading);
     return {
       family: 'dates',
       spelling,
+      written: ordered && { dateOrder: order, dateMark: dateMarkOf(ordered) },
       convert: tally.padded || tally.kinds().some((kind) => kind !== canonical) ? convert : undefined,
     };
   }
@@ -207,31 +154,50 @@ export class Converter {
     };
   }
 
-  private noteReading(name: string, what: string, { cell, line }: Example, result: string): void {
+  private noteReading(name: string, what: string, { cell, line }: Example, convert: (cell: string) => string): void {
     this.reading.notes.push(
-      `Column ${quoted(name)} was read as ${what}: ${quoted(cell)} on ${this.reading.place(line)} is ${result}.`,
+      `Column ${quoted(name)} was read as ${what}: ${quoted(cell)} on ${this.reading.place(line)} is ${convert(unwrap(cell.trim()))}.`,
     );
+  }
+
+  private text(column: Found): Conversion {
+    const { name, tally, wanted } = column;
+    const { reading } = this;
+    const spelled =
+      wanted?.type === 'str' &&
+      tally.family() &&
+      tally.first(Kind.comma, Kind.groupedPoint, Kind.dayFirst, Kind.monthFirst);
+    if (spelled)
+      reading.notes.push(
+        `Column ${quoted(name)} is text in the sample, so cells such as ${quoted(spelled.cell)} were kept as written.`,
+      );
+    const mixed = !reading.contract && !this.isKept(column) && mixedUnits(tally, reading);
+    if (mixed)
+      reading.anomaly(
+        'mixedUnits',
+        `Column ${quoted(name)} ${mixed}, so the script gets it as text. Say in the request how to treat them.`,
+        name,
+      );
+    // A script of the first release was written for the wrapping, if its sample had it.
+    const unwraps = tally.wrapped && !reading.legacy && !this.isKept(column) && reading.options.tidy !== false;
+    if (unwraps) this.noteReading(name, 'text', tally.wrapped as Example, quoted);
+    return {
+      written: tally.signs.shortened > 0 ? { scientific: true } : undefined,
+      convert: unwraps ? unwrap : undefined,
+    };
   }
 
   conversionOf(column: Found): Conversion {
     if (this.reading.options.asWritten) return TEXT;
-    const { name, tally, wanted } = column;
-    const family = this.familyOf(column);
+    const { name, tally, wanted, at } = column;
+    if (this.heeds(column) && !this.isKept(column))
+      checkDigits(column, this.grid.stored?.rounded?.get(at), this.reading);
+    const family = this.families.get(column);
     const conversion = family ? this[family](column) : TEXT;
     const missing = tally.first(Kind.missing);
     const onlyMissing =
       missing && tally.kinds().length === 0 && wanted && wanted.type !== 'str' && wanted.type !== 'empty';
-    if (!conversion.family && !onlyMissing) {
-      const spelled =
-        wanted?.type === 'str' &&
-        tally.family() &&
-        tally.first(Kind.comma, Kind.groupedPoint, Kind.dayFirst, Kind.monthFirst);
-      if (spelled)
-        this.reading.notes.push(
-          `Column ${quoted(name)} is text in the sample, so cells such as ${quoted(spelled.cell)} were kept as written.`,
-        );
-      return TEXT;
-    }
+    if (!conversion.family && !onlyMissing) return this.text(column);
     if (missing)
       this.reading.notes.push(
         `In column ${quoted(name)}, ${count(tally.count(Kind.missing), 'cell')} such as ${quoted(missing.cell)} on ${this.reading.place(missing.line)} became blank.`,
@@ -241,7 +207,7 @@ export class Converter {
     return {
       ...conversion,
       convert: (cell) => {
-        const value = cell.trim();
+        const value = tally.wrapped ? unwrap(cell.trim()) : cell.trim();
         return isMissing(value) ? '' : (convert?.(value) ?? value);
       },
     };

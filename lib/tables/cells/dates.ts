@@ -1,3 +1,4 @@
+// No date library finds a cell's format or says that it has two readings, and trying formats in turn is far slower.
 import { Kind } from './kinds.js';
 
 export type DateOrder = 'dmy' | 'mdy' | 'ymd';
@@ -8,6 +9,8 @@ const CLOCK =
   /(?:T|,? +(?:at )?)(\d{1,2}):([0-5]\d)(?::([0-5]\d)(?:[.,](\d{1,9}))?)? ?(?:([ap])\.?m\.?)? ?(Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)?$/i;
 const YEAR_FIRST = /^(\d{4})(?:([-/.]) ?(\d\d?)\2 ?(\d\d?)\.?|[年년] ?(\d\d?)[月월] ?(\d\d?)[日일])$/;
 const YEAR_LAST = /^(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)$/;
+const COMPACT = /^((?:19|20)\d\d)(\d\d)(\d\d)$/;
+const COMPACT_CLOCK = /^(\d{8})[T ]?([01]\d|2[0-3])([0-5]\d)([0-5]\d)?(Z?)$/;
 const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? /i;
 const DAY_MONTH = /^(\d\d?)(?:st|nd|rd|th|er|\.)?[-/ ]?(?:de )?(\p{L}{3,10})\.?,?[-/ ]?(?:de )?(\d{4}|\d\d)$/u;
 const MONTH_DAY = /^(\p{L}{3,10})\.?[-/ ](\d\d?)(?:st|nd|rd|th)?(?:, ?|[-/ ])(\d{4})$/u;
@@ -42,9 +45,11 @@ function isDay(year: number, month: number, day: number): boolean {
 
 const two = (part: string | number): string => String(part).padStart(2, '0');
 
-/** A year of two digits is taken to lie between 1969 and 2068, as POSIX has it. */
-function isoDay(year = '', month: string | number = '', day = ''): string | undefined {
-  const full = year.length === 4 ? year : `${Number(year) < 69 ? 20 : 19}${two(year)}`;
+/** The year that ends in these two digits, among the hundred up to `latest`. */
+export const fullYear = (short: number, latest: number): number => latest - ((latest - short) % 100);
+
+function isoDay(year = '', month: string | number = '', day = '', latest = 2068): string | undefined {
+  const full = year.length === 4 ? year : fullYear(Number(year), latest);
   return isDay(Number(full), Number(month), Number(day)) ? `${full}-${two(month)}-${two(day)}` : undefined;
 }
 
@@ -89,6 +94,9 @@ export function shortDateKind(cell: string): number | undefined {
 /** A cell's day as written, and its time in ISO form: empty if it has none, undefined if it is no real time. */
 export function splitClock(cell: string): { day: string; time?: string } {
   const match = cell.includes(':') ? CLOCK.exec(cell) : null;
+  const compact = !match && cell.length >= 12 && COMPACT_CLOCK.exec(cell);
+  if (compact)
+    return { day: compact[1] as string, time: `${compact[2]}:${compact[3]}:${compact[4] ?? '00'}${compact[5]}` };
   if (!match) return { day: cell, time: '' };
   const [, hours, minutes, seconds = '00', fraction, half, zone = ''] = match;
   const day = cell.slice(0, match.index);
@@ -98,21 +106,35 @@ export function splitClock(cell: string): { day: string; time?: string } {
   return { day, time: `${two(hour)}:${minutes}:${seconds}${fraction ? `.${fraction}` : ''}${offset}` };
 }
 
-function plainDay(written: string): string | undefined {
-  let match = YEAR_FIRST.exec(written);
+function plainDay(written: string, latest?: number): string | undefined {
+  let match = COMPACT.exec(written);
+  if (match) return isoDay(match[1], match[2], match[3]);
+  match = YEAR_FIRST.exec(written);
   if (match) return isoDay(match[1], match[3] ?? match[5], match[4] ?? match[6]);
   const day = written.replace(WEEKDAY, '');
   match = DAY_MONTH.exec(day);
-  if (match) return isoDay(match[3], monthNumber(match[2]), match[1]);
+  if (match) return isoDay(match[3], monthNumber(match[2]), match[1], latest);
   match = MONTH_DAY.exec(day);
   if (match) return isoDay(match[3], monthNumber(match[1]), match[2]);
   match = YEAR_MONTH.exec(day);
   return match ? isoDay(match[1], monthNumber(match[2]), match[3]) : undefined;
 }
 
-function orderedDay([, first, , second, third = '']: RegExpExecArray, order: DateOrder): string | undefined {
-  if (order === 'ymd') return third.length === 2 ? isoDay(first, second, third) : undefined;
-  return order === 'dmy' ? isoDay(third, second, first) : isoDay(third, first, second);
+/** `20240131`, with or without a time. Alone, such a cell is a number. */
+export const isCompactDate = (cell: string): boolean => /^\d+$/.test(cell) && Boolean(plainDay(splitClock(cell).day));
+
+function orderedDay(parts: RegExpExecArray, order: DateOrder, latest?: number): string | undefined {
+  const [, first, , second, third = ''] = parts;
+  if (order === 'ymd') return third.length === 2 ? isoDay(first, second, third, latest) : undefined;
+  return order === 'dmy' ? isoDay(third, second, first, latest) : isoDay(third, first, second, latest);
+}
+
+/** A date's year, if it has only two digits. */
+export function shortYearOf(cell: string, yearFirst: boolean): number | undefined {
+  if (isShortDate(cell)) return undefined;
+  const { day } = splitClock(cell);
+  if (/\d{4}/.test(day)) return undefined;
+  return yearFirst ? Number.parseInt(day, 10) : Number(day.slice(-2));
 }
 
 export function spelledDateKind(cell: string, order?: DateOrder): number | undefined {
@@ -127,14 +149,14 @@ export function spelledDateKind(cell: string, order?: DateOrder): number | undef
   return orderKind(Boolean(dmy), Boolean(mdy), dmy === mdy);
 }
 
-/** With a `separator`, every cell gets a time; without one, none does. */
-export function isoDate(cell: string, order: DateOrder, separator?: string): string {
+/** With a `separator`, every cell gets a time; without one, none does. `latest` is the last year that two digits mean. */
+export function isoDate(cell: string, order: DateOrder, separator?: string, latest?: number): string {
   if (!separator && shortDateKind(cell)) {
     const month = order === 'mdy' ? 0 : 3;
     return `${cell.slice(6)}-${cell.slice(month, month + 2)}-${cell.slice(3 - month, 5 - month)}`;
   }
   const { day, time } = splitClock(cell);
   const parts = YEAR_LAST.exec(day);
-  const date = parts ? (orderedDay(parts, order) ?? orderedDay(parts, 'dmy')) : plainDay(day);
+  const date = parts ? (orderedDay(parts, order, latest) ?? orderedDay(parts, 'dmy', latest)) : plainDay(day, latest);
   return separator ? `${date}${separator}${time || '00:00:00'}` : `${date}`;
 }

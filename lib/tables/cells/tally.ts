@@ -1,8 +1,11 @@
-import type { Amounts } from '../layout/amounts.js';
+import type { ContractColumn } from '../../../common/contracts/tables.js';
+import { unwrap } from '../names.js';
 import type { Example } from '../types.js';
-import { type DateOrder, isoKind, shortDateKind, spelledDateKind, splitClock } from './dates.js';
+import type { Amounts } from './amounts.js';
+import { type DateOrder, isCompactDate, isoKind, shortDateKind, spelledDateKind, splitClock } from './dates.js';
 import { type Family, familyOf, KIND_COUNT, Kind } from './kinds.js';
 import { asciiNumber, plainNumberKind, spelledNumberKind } from './numbers.js';
+import { Signs } from './signs.js';
 
 const MISSING = 'NA N/A n/a na n.a. N.A. #N/A <NA> NaN nan NAN NaT NULL null Null None none nil \\N - -- – — ? .';
 const WORDS = new Map<string, number>([
@@ -25,13 +28,32 @@ function spelledKind(cell: string, order?: DateOrder): number {
   return shortDateKind(cell) ?? spelledNumberKind(cell) ?? spelledDateKind(cell, order) ?? Kind.text;
 }
 
-const bare = (cell: string): string => asciiNumber(cell.trim());
+const bare = (cell: string): string => asciiNumber(unwrap(cell.trim()));
+const isNumber = (cell: string): boolean => familyOf(kindOf(cell)) === 'numbers';
 
 export function kindOf(cell: string): number {
   return canonicalKind(cell) ?? canonicalKind(bare(cell)) ?? spelledKind(bare(cell));
 }
 
 export const isMissing = (cell: string): boolean => cell === '' || WORDS.get(cell) === Kind.missing;
+
+/** A column of the source. */
+export interface Found {
+  name: string;
+  /** Its place in the source's rows. */
+  at: number;
+  tally: Tally;
+  wanted?: ContractColumn;
+}
+
+/** What is known of a column before its cells are seen. */
+export interface Expected {
+  order?: DateOrder;
+  /** Whether `20240131` is a date. */
+  compactDates?: boolean;
+  /** Absent where money and percentages are text. */
+  amounts?: Amounts;
+}
 
 /** Counts the kinds of cell in one column, and keeps the first of each. */
 export class Tally {
@@ -45,26 +67,40 @@ export class Tally {
   /** Whether a date has a time, and whether one has a time other than midnight. */
   timed = false;
   pastMidnight = false;
+  /** The first cell such as `="00123"`. */
+  wrapped?: Example;
+  readonly signs = new Signs();
+  readonly amounts?: Amounts;
+  private amountCells = 0;
+  private readonly order?: DateOrder;
+  private readonly compactDates: boolean;
 
-  constructor(
-    private readonly order?: DateOrder,
-    readonly amounts?: Amounts,
-  ) {}
+  constructor({ order, compactDates = false, amounts }: Expected = {}) {
+    this.order = order;
+    this.compactDates = compactDates;
+    this.amounts = amounts;
+  }
 
   add(cell: string, line: number, row: number): void {
     if (cell === '') return;
     if (cell.length > this.longest) this.longest = cell.length;
     this.filled++;
-    const kind = canonicalKind(cell) ?? this.uncommonKind(cell, line, row);
+    const { amounts, amountCells } = this;
+    let kind = canonicalKind(cell) ?? this.uncommonKind(cell, line, row);
+    if (this.compactDates && kind === Kind.int && isCompactDate(bare(cell))) kind = Kind.date;
+    if (amounts && !amounts.plain && amountCells === this.amountCells && familyOf(kind) === 'numbers')
+      amounts.seePlain(cell, line, row);
     if ((this.counts[kind] as number)++ === 0) this.firsts[kind] = { cell, line, row };
     if (kind > Kind.isoDate && !this.pastMidnight && cell.length > 10) {
-      const { time } = splitClock(cell.trim());
+      const { time } = splitClock(bare(cell));
       this.timed ||= Boolean(time);
       this.pastMidnight = Boolean(time) && !/^00:00:00(\.0+)?(Z|\+00:00)?$/.test(time ?? '');
     }
   }
 
   private uncommonKind(cell: string, line: number, row: number): number {
+    this.signs.seeShortened(cell, line, row);
+    if (!this.wrapped && unwrap(cell) !== cell) this.wrapped = { cell, line, row };
     // Once a column is plainly text, nothing more is learned from a close look at each cell.
     const texts = this.counts[Kind.text] as number;
     if (texts > 20 && texts > this.filled / 2) return Kind.text;
@@ -72,11 +108,17 @@ export class Tally {
     this.padded ||= stripped !== cell;
     if (stripped === '') return Kind.missing;
     const kind = (stripped === cell ? undefined : canonicalKind(stripped)) ?? spelledKind(stripped, this.order);
+    if (kind !== Kind.text) this.signs.see(stripped, kind, line, row);
     if (kind !== Kind.text || !this.amounts || cell.length > 64) return kind;
-    const amount = kindOf(this.amounts.bare(stripped));
-    if (familyOf(amount) !== 'numbers') return kind;
-    this.amounts.first ??= { cell, line, row };
-    return amount;
+    const number = this.amounts.read(stripped, { cell, line, row }, isNumber);
+    if (number === undefined) return kind;
+    this.amountCells++;
+    return kindOf(number);
+  }
+
+  /** Values that are not written as amounts. */
+  get plainNumbers(): number {
+    return this.count(...this.kinds()) - this.amountCells;
   }
 
   count(...kinds: number[]): number {

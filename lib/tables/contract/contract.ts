@@ -1,12 +1,14 @@
 // What a task needs of a table, and how a later file measures up to it.
+
+import { extname } from 'node:path';
 import type { ColumnType, ContractColumn, ReadOptions, TableContract } from '../../../common/contracts/tables.js';
 import { hashOf } from '../../../common/hash.js';
-import type { Found } from '../cells/conversion.js';
 import { type Family, Kind } from '../cells/kinds.js';
-import type { Tally } from '../cells/tally.js';
+import type { Found, Tally } from '../cells/tally.js';
+import { mixedUnits } from '../cells/units.js';
 import { nameKey, nearestName } from '../names.js';
 import { quoted, type Reading, some } from '../reading.js';
-import type { Column, Example, Table } from '../types.js';
+import type { Column, Example, Source, Table } from '../types.js';
 
 const HOLDS: Record<ColumnType, string> = {
   str: 'text',
@@ -27,21 +29,45 @@ const FAMILIES: Partial<Record<ColumnType, Family>> = {
   datetime: 'dates',
 };
 
-/** `options` are those that the sample was read with. */
-export function contractOf(table: Table, options: ReadOptions = {}): TableContract {
-  const { nulls, tidy, ragged, footer, enforceConstraints, decimal, dateOrder, sheet } = options;
-  const lasting = Object.entries({ nulls, tidy, ragged, footer, enforceConstraints, decimal, dateOrder, sheet });
-  lasting.push(['sheets', options.sheets], ['asWritten', options.asWritten]);
-  const set = lasting.filter(([, value]) => value !== undefined);
+/** The named options, or undefined if none of them is set. */
+function setOf<K extends keyof ReadOptions>(options: ReadOptions, ...names: K[]): Pick<ReadOptions, K> | undefined {
+  const set = names.flatMap((name) => (options[name] === undefined ? [] : [[name, options[name]]]));
+  return set.length > 0 ? Object.fromEntries(set) : undefined;
+}
+
+/** `source` is the sample that the table was read from. */
+export function contractOf(table: Table, { name: file, read: options = {} }: Source): TableContract {
+  const read = setOf(
+    options,
+    'nulls',
+    'textColumns',
+    'tidy',
+    'ragged',
+    'footer',
+    'enforceConstraints',
+    'decimal',
+    'dateOrder',
+    'sheet',
+    'sheets',
+    'asWritten',
+  );
+  const given = setOf(options, 'format', 'encoding', 'quote', 'escape', 'header', 'skipRows', 'skipAfterHeader');
   return {
-    ...(set.length > 0 && { read: Object.fromEntries(set) }),
+    ...(read && { read }),
     ...(table.dialect.sheetColumns && { sheets: table.dialect.sheetColumns }),
-    columns: table.columns.map(({ name, type, nulls, spelling }) => ({
+    columns: table.columns.map(({ name, type, nulls, spelling, unit, written }) => ({
       name,
       type,
       nullable: nulls > 0,
       ...(spelling && { spelling }),
+      ...(unit && { unit }),
+      ...(written && { written }),
     })),
+    layout: {
+      ...table.layout,
+      ...(given && { given }),
+      ...(options.format && { extension: extname(file).toLowerCase() }),
+    },
   };
 }
 
@@ -95,15 +121,30 @@ export function matchColumns(
   return { columns: [...columns, ...others], differences };
 }
 
+/** Cells that plainly stand for no value. Making any other blank would lose what it holds. */
+const PLACEHOLDER =
+  /^(?:[-–—_.?*/\\ ]+|#[\p{L}/0!?]+|0+[-./]0+[-./]0+(?: 00:00:00)?|[[(<]?(?:n\.? ?[/.]? ?[acdksv]\.?|k\.? ?a\.?|s[/.]?[do]\.?|tb[acd]|null|none|nan|nil|undefined|unknown|missing|blank|empty|no (?:data|value)|not (?:available|applicable|set|known|provided|reported)|unbekannt|keine angabe|leer|inconnu|vide|desconocido|sin datos|onbekend|нет данных|不明)[\])>]?)$/iu;
+
 /** What may lie behind `others` values that are not of a column's family, the first of which is given. */
-function cureFor({ cell, row }: Example, others: number, family: Family, tally: Tally, reading: Reading): string {
-  if (others === tally.filled)
-    return family === 'dates' && /^\d{5}(\.\d+)?$/.test(cell)
-      ? " That looks like a spreadsheet's day number: format the column as dates, and save it again."
+function cureFor(
+  { cell, row }: Example,
+  others: number,
+  column: Column,
+  family: Family,
+  tally: Tally,
+  reading: Reading,
+): string {
+  const mixed = mixedUnits(tally, reading);
+  if (mixed) return ` The column ${mixed}. Put the currency in a column of its own.`;
+  if (PLACEHOLDER.test(cell)) return ` If that means "no value", set ${reading.option('nulls', cell)}.`;
+  if (family === 'dates' && /^\d{5}(\.\d+)?$/.test(cell))
+    return " That looks like a spreadsheet's day number: format the column as dates, and save it again.";
+  if (others === tally.filled && others > 1 && !/\d/.test(cell)) return '';
+  const units =
+    row === 0 && others === 1 && !/\d/.test(cell)
+      ? ` If the row is one of units, set ${reading.option('skipAfterHeader', 1)}.`
       : '';
-  if (cell.length >= 30) return '';
-  const units = ` If the row is one of units, set ${reading.option('skipAfterHeader', 1)}.`;
-  return ` If that means "no value", set ${reading.option('nulls', cell)}.${row === 0 && others === 1 ? units : ''}`;
+  return ` Mend the file or, if the column may hold such values, generate the task with ${reading.option('textColumns', column.name)}.${units}`;
 }
 
 /** How a column's type differs from the sample's, if that stops the script. A lesser change becomes a note. */
@@ -123,7 +164,7 @@ export function typeDifference(
   const was = `${name} holds ${HOLDS[wanted.type]} in the sample, but`;
   const { others, first } = tally.outside(family);
   if (first) {
-    const cure = cureFor(first, others, family, tally, reading);
+    const cure = cureFor(first, others, column, family, tally, reading);
     return `${was} here it has ${cite(first)}${others > 1 ? `, and ${others - 1} more such` : ''}.${cure}`;
   }
   if (column.type === 'str')

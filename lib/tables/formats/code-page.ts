@@ -57,8 +57,13 @@ const CHARDET_NAMES: Record<string, string> = {
 
 const foreign = (text: string): number => text.match(/[^\0-\x7f]/gu)?.length ?? 0;
 
-/** `evidence` is lines of text that are not ASCII. Known column `names` settle it when they appear there. */
-export function guessCodePage(evidence: Buffer, names: string[]): { encoding: string; example: string } {
+/** `evidence` is lines of text that are not ASCII. Known column `names` settle it when they appear there, and the
+ * `usual` code page wins where it makes as good words as any. */
+export function guessCodePage(
+  evidence: Buffer,
+  names: string[],
+  usual?: string,
+): { encoding: string; example: string } {
   const lines = [...new Set(evidence.toString('latin1').split('\n'))].filter(Boolean).slice(0, 400);
   const valid = lines.filter((line) => isUtf8(Buffer.from(line, 'latin1')));
   // Other code pages seldom make valid UTF-8 by chance: this is UTF-8 with some stray bytes.
@@ -77,7 +82,13 @@ export function guessCodePage(evidence: Buffer, names: string[]): { encoding: st
     const inWords =
       text.match(/[A-Za-z][\u3000-\ud7ff](?![\u3000-\ud7ff])|(?<![\u3000-\ud7ff])[\u3000-\ud7ff][a-z]/g)?.length ?? 0;
     const faults = (text.includes('\ufffd') ? 0.5 : 0) + inWords / Math.max(1, foreign(text));
-    const score = Number(named) + share - faults + 0.15 * (confidence.get(encoding) ?? 0) - 0.003 * rank;
+    const score =
+      Number(named) +
+      share -
+      faults +
+      0.15 * (confidence.get(encoding) ?? 0) -
+      0.003 * rank +
+      (encoding === usual ? 0.2 : 0);
     return { encoding, example: text.split('\n')[0] ?? '', score };
   });
   return guesses.reduce((best, guess) => (guess.score > best.score ? guess : best));

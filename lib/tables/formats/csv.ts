@@ -1,5 +1,5 @@
-// One CSV parser for files of every size. Unlike DuckDB's, it starts in no time, takes mixed line ends, and says for
-// each row where it stood and what had to be forgiven.
+// One CSV parser for files of every size. Unlike DuckDB's or csv-parse, it is quick on small and large files alike, and
+// says for each row where it stood and what had to be forgiven.
 import { closeSync, openSync, writeFileSync } from 'node:fs';
 import { LIMITS, sizeInWords } from '../limits.js';
 import type { Row } from '../types.js';
@@ -9,8 +9,10 @@ export interface CsvDialect {
   /** Empty for none. */
   quote: string;
   escape?: string;
-  /** Trim unquoted cells, and join accents to their letters. */
+  /** Trim cells, and join accents to their letters. */
   tidy?: boolean;
+  /** Whether quotes keep a cell from being trimmed. */
+  quotesKeepSpaces?: boolean;
 }
 
 export const CANONICAL: CsvDialect = { delimiter: ',', quote: '"' };
@@ -32,6 +34,8 @@ export const Mark = {
 const [LF, CR, SPACE, DOUBLE_QUOTE, NO_BREAK_SPACE] = [10, 13, 32, 34, 160];
 const LOOSE_ACCENT = /[\u0300-\u036f\u1160-\u11ff\u3099\u309a]/;
 const isPadding = (code: number): boolean => (code <= SPACE && code !== 27) || code === NO_BREAK_SPACE;
+const isPadded = (cell: string): boolean =>
+  cell !== '' && (isPadding(cell.charCodeAt(0)) || isPadding(cell.charCodeAt(cell.length - 1)));
 
 export class RowTooLong extends Error {
   constructor(readonly line: number) {
@@ -129,6 +133,7 @@ export class CsvParser {
   private readRow(text: string, start: number, end: number, last: boolean, rows: Row[]): number {
     const delimiter = this.dialect.delimiter.charCodeAt(0);
     const quote = this.dialect.quote ? this.dialect.quote.charCodeAt(0) : -1;
+    const trimsQuoted = this.dialect.tidy && !this.dialect.quotesKeepSpaces;
     const cells: string[] = [];
     let marks = 0;
     let lines = 1;
@@ -147,6 +152,7 @@ export class CsvParser {
         while (next === SPACE && next !== delimiter) next = text.charCodeAt(++after);
         if (close >= 0 && (next === delimiter || next === LF || next === CR)) {
           cell = this.escapes ? this.unescape(text.slice(at + 1, close)) : text.slice(at + 1, close);
+          if (trimsQuoted && isPadded(cell)) [cell, marks] = [trim(cell), marks | Mark.trimmed];
           marks |= Mark.quoted | (at > from || after > close + 1 ? Mark.loose : 0) | (this.breaks ? Mark.multiline : 0);
           lines += this.breaks;
           at = after;
@@ -188,7 +194,7 @@ function needsQuotes(cell: string): boolean {
     const code = cell.charCodeAt(at);
     if (code <= 44 && (code === 44 || code === DOUBLE_QUOTE || code === LF || code === CR)) return true;
   }
-  return cell !== '' && (isPadding(cell.charCodeAt(0)) || isPadding(cell.charCodeAt(cell.length - 1)));
+  return isPadded(cell);
 }
 
 /** A canonical row. A lone blank cell is quoted, or readers would skip its line. */

@@ -1,5 +1,6 @@
 // Finds a CSV file's delimiter and quotes: the ones under which its rows have one width and its cells look whole.
 
+import type { ReadOptions, SampleLayout } from '../../../common/contracts/tables.js';
 import { familyOf } from '../cells/kinds.js';
 import { kindOf } from '../cells/tally.js';
 import { nameCounter } from '../names.js';
@@ -87,6 +88,10 @@ function findDelimiter(text: Head, reading: Reading, base: CsvDialect): string {
         return delimiter;
   }
   if (isNumberColumn(text)) return ';';
+  const [, rare] = /^[^,;|\t\r\n]*?([~^¦\cA])[^,;|\t\r\n]*[\r\n]/.exec(text.head.slice(0, 4096)) ?? [];
+  const parted =
+    rare && contract?.columns.length !== 1 ? firstRows(text, { ...base, delimiter: rare }, 30).filter(hasContent) : [];
+  if (rare && parted.length > 1 && parted.every((row) => row.cells.length === parted[0]?.cells.length)) return rare;
   // Where one delimiter alone splits the first line and every row alike, there is nothing to weigh.
   const [, sole] =
     /^[^,;|\t"'\r\n]+([,;|\t])(?:\1|[^,;|\t"'\r\n])*[^,;|\t"'\r\n][\r\n]/.exec(text.head.slice(0, 4096)) ?? [];
@@ -116,24 +121,30 @@ function isSpaced(text: Head, base: CsvDialect): boolean {
   );
 }
 
-function findQuoting(text: Head, reading: Reading, dialect: CsvDialect): CsvDialect {
+function findQuoting(
+  text: Head,
+  stated: Pick<ReadOptions, 'quote' | 'escape'>,
+  dialect: CsvDialect,
+  usual?: SampleLayout,
+): CsvDialect {
   const faults = (candidate: CsvDialect): number => {
     const rows = firstRows(text, candidate, 2000).filter(hasContent);
     const width = commonest(rows.map((row) => row.cells.length));
     return rows.filter((row) => row.marks & BROKEN || row.cells.length !== width).length;
   };
   let best = dialect;
-  if (!reading.options.quote && text.head.includes("'") && /(?:^|[,;|\t] ?)'/m.test(text.head)) {
+  if (!stated.quote && text.head.includes("'") && /(?:^|[,;|\t] ?)'/m.test(text.head)) {
     const single = { ...dialect, quote: "'" };
     const rows = firstRows(text, single).filter(hasContent);
     const opened = (some: Row[]): number =>
       some.filter((row) => row.marks & Mark.quoted && !(row.marks & BROKEN)).length;
-    const throughout = opened(rows) >= Math.max(1, rows.length - 1) && opened(firstRows(text, dialect)) === 0;
+    const throughout =
+      (usual?.quote === "'" || opened(rows) >= Math.max(1, rows.length - 1)) && opened(firstRows(text, dialect)) === 0;
     if (opened(rows) > 0 && faults(single) < faults(dialect) + Number(throughout)) best = single;
   }
-  if (!reading.options.escape && best.quote && text.head.includes(`\\${best.quote}`)) {
+  if (!stated.escape && best.quote && text.head.includes(`\\${best.quote}`)) {
     const escaped = { ...best, escape: '\\' };
-    if (faults(escaped) < faults(best)) best = escaped;
+    if (faults(escaped) < faults(best) + Number(usual?.escape === '\\')) best = escaped;
   }
   return best;
 }
@@ -143,13 +154,42 @@ export function statedDelimiter(head: string): string | undefined {
   return /^"?sep=([^\r\n])"?[,;\t]*[\r\n]/i.exec(head)?.[1];
 }
 
+/** Whether a dialect gives the sample's header, or for a sample with none its width. */
+function fitsSample(text: Head, dialect: CsvDialect, { contract, sample }: Reading): boolean {
+  if (!contract || !sample || dialect.delimiter === dialect.quote) return false;
+  const rows = (): Row[] => firstRows(text, dialect, ROWS + (sample.given?.skipRows ?? 0)).filter(hasContent);
+  const named = nameCounter(contract);
+  const isHeader = ({ cells }: Row): boolean => named(cells) >= Math.max(2, contract.columns.length / 2);
+  if (sample.width === 1)
+    return rows()
+      .slice(sample.given?.skipRows)
+      .every(({ cells }) => cells.length === 1);
+  if (sample.header && (firstRows(text, dialect, 1).some(isHeader) || rows().some(isHeader))) return true;
+  return (
+    commonest(rows().map(({ cells }) => cells.length)) === sample.width &&
+    (!sample.header || !(dialect.delimiter in DELIMITERS))
+  );
+}
+
 export function findDialect(text: Head, reading: Reading): CsvDialect {
-  const { options } = reading;
-  const quote = options.quote === 'none' ? '' : (options.quote ?? '"');
-  const base = { delimiter: ',', quote, escape: options.escape, tidy: options.tidy ?? true };
-  const delimiter = options.delimiter ?? statedDelimiter(text.head) ?? findDelimiter(text, reading, base);
-  if (delimiter === quote) throw reading.error('the delimiter and the quote must differ.');
-  return findQuoting(text, reading, { ...base, delimiter });
+  const { options, sample } = reading;
+  const dialectOf = (stated: ReadOptions, delimiter = ','): CsvDialect => ({
+    delimiter,
+    quote: stated.quote === 'none' ? '' : (stated.quote ?? '"'),
+    escape: stated.escape,
+    tidy: options.tidy ?? true,
+    quotesKeepSpaces: reading.legacy,
+  });
+  const stated = options.delimiter ?? statedDelimiter(text.head);
+  if (sample?.delimiter && (stated ?? sample.delimiter) === sample.delimiter) {
+    const given = { ...sample.given, ...options };
+    const usual = dialectOf(given, sample.delimiter);
+    if (fitsSample(text, usual, reading)) return findQuoting(text, given, usual, sample);
+  }
+  const base = dialectOf(options);
+  const delimiter = stated ?? findDelimiter(text, reading, base);
+  if (delimiter === base.quote) throw reading.error('the delimiter and the quote must differ.');
+  return findQuoting(text, options, { ...base, delimiter });
 }
 
 /** Whether a text with no telling name is a table: rows of one width, under a row of short, distinct names. */

@@ -97,13 +97,27 @@ async function chosenEncoding(reading: Reading): Promise<string | undefined> {
   throw reading.error(`${quoted(encoding)} is no known encoding. Try utf-8, utf-16le, windows-1252 or shift_jis.`);
 }
 
+/** The encoding that the sample was given, if the file is no plain UTF-8 and shows the task's columns in it. */
+async function sampleEncoding(bytes: Bytes, reading: Reading): Promise<string | undefined> {
+  const { sample, contract } = reading;
+  const encoding = sample?.given?.encoding && sample.encoding;
+  if (!encoding || !contract) return undefined;
+  const wide = /^(?:utf|ucs)/.test(encoding);
+  if (!wide && (evidentEncoding(bytes.head) || (await isAllUtf8(bytes, reading)))) return undefined;
+  const head = (await import('iconv-lite')).default.decode(bytes.head.subarray(0, EVIDENCE_BYTES), encoding);
+  const shown = contract.columns.filter(({ name }) => head.includes(name)).length;
+  const fits = sample.header ? shown >= contract.columns.length / 2 : head.includes('\n');
+  return fits && !head.slice(0, -4).includes('\ufffd') ? encoding : undefined;
+}
+
 export function utf8Text(bytes: Bytes, reading: Reading): Text {
   return { encoding: 'utf-8', plain: true, chunks: () => decode(bytes, 'utf-8', reading) };
 }
 
 export async function openText(bytes: Bytes, reading: Reading): Promise<Text> {
   const marked = markedEncoding(bytes.head);
-  const stated = marked ?? (await chosenEncoding(reading)) ?? evidentEncoding(bytes.head);
+  const stated =
+    marked ?? (await chosenEncoding(reading)) ?? (await sampleEncoding(bytes, reading)) ?? evidentEncoding(bytes.head);
   const as = (encoding: string, plain = false): Text => ({
     encoding,
     plain,
@@ -117,6 +131,7 @@ export async function openText(bytes: Bytes, reading: Reading): Promise<Text> {
     const guess = guessCodePage(
       await evidenceOf(bytes, reading),
       reading.contract?.columns.map(({ name }) => name) ?? [],
+      reading.sample?.encoding,
     );
     encoding = guess.encoding;
     if (encoding !== 'utf-8')

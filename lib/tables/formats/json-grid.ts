@@ -4,6 +4,7 @@
 import { LIMITS, sizeInWords } from '../limits.js';
 import { quoted, type Reading } from '../reading.js';
 import type { Grid, Row, Text } from '../types.js';
+import { tidied } from './csv.js';
 import { remembered } from './csv-grid.js';
 
 const BARE = /^(?:-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?|true|false|NaN|-?Infinity)$/;
@@ -14,7 +15,7 @@ const [OPEN_LIST, CLOSE_LIST, OPEN, CLOSE] = [91, 93, 123, 125];
 class NoTable extends Error {}
 
 interface JsonRecord {
-  members: [key: string, cell: string][];
+  members: [key: string, cell: string, fraction: boolean][];
   line: number;
 }
 
@@ -56,7 +57,8 @@ class RecordSplitter {
         const [before = 0, colon = 0, after = 0] = cuts.slice(at, at + 3);
         const key: unknown = JSON.parse(text.slice(before + 1, colon));
         if (typeof key !== 'string' || text[colon] !== ':' || text[after] === ':') throw new SyntaxError();
-        members.push([key, cellOf(text.slice(colon + 1, after).trim())]);
+        const json = text.slice(colon + 1, after).trim();
+        members.push([key, cellOf(json), /^-?\d+\./.test(json)]);
       }
     } catch {
       throw this.fault(`this is not valid JSON: ${quoted(text)}`, this.recordLine);
@@ -124,17 +126,20 @@ class RecordSplitter {
 /** The table, or why the text is none. One object is a table only in a file of JSON Lines. */
 export async function jsonGrid(text: Text, lines: boolean, small: boolean, reading: Reading): Promise<Grid | string> {
   const places = new Map<string, number>();
+  const fractions = new Set<number>();
   let splitter = new RecordSplitter(reading);
   const rowOf = ({ members, line }: JsonRecord, index: number): Row => {
     const cells: string[] = [];
-    for (const [key, cell] of members) {
+    for (const [key, cell, fraction] of members) {
       const at = places.get(key) ?? places.size;
       if (at === places.size) places.set(key, at);
       if (cells[at] !== undefined)
         throw reading.error(`an object has the key ${quoted(key)} twice. Remove one.`, `line ${line}`);
       cells[at] = cell;
+      if (fraction) fractions.add(at);
     }
-    return { cells: Array.from(cells, (cell) => cell ?? ''), line: splitter.listed ? index : line, marks: 0 };
+    const row = { cells: Array.from(cells, (cell) => cell ?? ''), line: splitter.listed ? index : line, marks: 0 };
+    return reading.tidiesAll ? tidied(row) : row;
   };
   async function* parse(): AsyncGenerator<Row[]> {
     splitter = new RecordSplitter(reading);
@@ -161,6 +166,7 @@ export async function jsonGrid(text: Text, lines: boolean, small: boolean, readi
     dialect: { format: listed ? 'json' : 'jsonl', encoding: text.encoding },
     unit: listed ? 'record' : 'line',
     names,
+    stored: { fractions },
     batches,
   };
 }

@@ -6,6 +6,7 @@ import type { Reading } from '../reading.js';
 import type { Grid } from '../types.js';
 import type { Bytes } from './bytes.js';
 import { convertedRows } from './converted-grid.js';
+import { tidied } from './csv.js';
 
 function asText(name: string, type: string): string {
   const column = `"${name.replaceAll('"', '""')}"`;
@@ -15,7 +16,11 @@ function asText(name: string, type: string): string {
   return type === 'BLOB' ? `to_base64(${column})` : column;
 }
 
-async function copyToCsv({ file, query }: Database, target: string, reading: Reading): Promise<string[]> {
+async function copyToCsv(
+  { file, query }: Database,
+  target: string,
+  reading: Reading,
+): Promise<Pick<Grid, 'names' | 'stored'>> {
   const [size] = await query<{ bytes: string | null }>(
     `SELECT sum(greatest(total_uncompressed_size, num_values)) AS bytes FROM parquet_metadata(${file})`,
   );
@@ -25,16 +30,18 @@ async function copyToCsv({ file, query }: Database, target: string, reading: Rea
   const columns = await query<{ column_name: string; column_type: string }>(`DESCRIBE FROM ${source}`);
   const cells = columns.map((column) => asText(column.column_name, column.column_type));
   await query(`COPY (SELECT ${cells.join(', ')} FROM ${source}) TO ${sqlString(target)} (FORMAT csv, HEADER false)`);
-  return columns.map((column) => column.column_name);
+  const fractions = columns.flatMap(({ column_type }, at) => (/^(FLOAT|DOUBLE|DECIMAL)/.test(column_type) ? [at] : []));
+  return { names: columns.map((column) => column.column_name), stored: { fractions: new Set(fractions) } };
 }
 
 export async function parquetGrid(bytes: Bytes, reading: Reading): Promise<Grid> {
   const path = reading.temporary('.csv');
   try {
-    const names = await withDatabase(bytes.path, { scratch: dirname(path), signal: reading.signal }, (database) =>
+    const columns = await withDatabase(bytes.path, { scratch: dirname(path), signal: reading.signal }, (database) =>
       copyToCsv(database, path, reading),
     );
-    return { dialect: { format: 'parquet' }, unit: 'row', names, batches: convertedRows(path, reading) };
+    const batches = convertedRows(path, reading, reading.tidiesAll ? tidied : undefined);
+    return { dialect: { format: 'parquet' }, unit: 'row', ...columns, batches };
   } catch (error) {
     if (error instanceof AutoCoderError || reading.signal?.aborted) throw error;
     const cause = messageOf(error)

@@ -4,6 +4,7 @@ import { parentPort, workerData } from 'node:worker_threads';
 import { type CellObject, read, SSF, utils, type WorkBook } from '@e965/xlsx';
 import type { TableContract } from '../../../common/contracts/tables.js';
 import { nameCounter, nameKey } from '../names.js';
+import type { Merge, Stored } from '../types.js';
 import { csvLine, writePieces } from './csv.js';
 
 export interface SheetRequest {
@@ -19,6 +20,8 @@ export interface SheetResult {
   chosen?: string;
   /** The first cell whose formula was never computed. */
   uncomputed?: string;
+  merges: Merge[];
+  stored: Required<Stored>;
 }
 
 type Cells = (CellObject | undefined)[];
@@ -47,6 +50,30 @@ function cellText(cell: CellObject | undefined, date1904: boolean): string {
   return /^0{2,}$/.test(format) && Number.isInteger(cell.v) && cell.v >= 0
     ? pad(cell.v, format.length)
     : String(cell.v);
+}
+
+/** The currency or the percent sign that a number format shows. `[$-409]` only names a language. */
+function unitOf(format: string): string | undefined {
+  const stated = /\[\$([^-\]]+)/.exec(format)?.[1]?.trim();
+  const rest = format.replace(/\[[^\]]*\]|_./g, '');
+  return stated ?? /\p{Sc}/u.exec(rest)?.[0] ?? (rest.replace(/"[^"]*"|\\./g, '').includes('%') ? '%' : undefined);
+}
+
+/** Gives what takes each number of a sheet, and keeps in `stored` what its text will not show. */
+function numberKeeper({
+  fractions,
+  units,
+  rounded,
+}: Required<Stored>): (cell: CellObject, r: number, c: number) => void {
+  const formats: unknown[] = [];
+  return ({ v, z }, r, c) => {
+    if (!Number.isInteger(v)) fractions.add(c);
+    else if (Math.abs(v as number) >= 1e15 && !rounded.has(c)) rounded.set(c, utils.encode_cell({ r, c }));
+    if (z === formats[c]) return;
+    formats[c] = z;
+    const unit = unitOf(String(z ?? ''));
+    if (unit && !units.get(c)?.includes(unit)) units.set(c, [...(units.get(c) ?? []), unit]);
+  };
 }
 
 const rowsOf = (book: WorkBook, name: string): (Cells | undefined)[] => book.Sheets[name]?.['!data'] ?? [];
@@ -93,7 +120,16 @@ export async function sheetToCsv(request: SheetRequest): Promise<SheetResult> {
   const isFilled = (cell?: CellObject): boolean =>
     cell !== undefined && cell.t !== 'z' && cell.v !== undefined && cell.v !== '';
   const sheets = book.SheetNames.filter((name) => rowsOf(book, name).some((cells) => cells?.some(isFilled)));
-  const result: SheetResult = { sheets, chosen: choose(book, sheets, request) };
+  const chosen = choose(book, sheets, request);
+  const ranges = book.Sheets[chosen ?? '']?.['!merges'] ?? [];
+  const merges = ranges.map(({ s, e }) => ({ top: s.r + 1, bottom: e.r + 1, left: s.c, right: e.c }));
+  const result: SheetResult = {
+    sheets,
+    chosen,
+    merges,
+    stored: { fractions: new Set(), units: new Map(), rounded: new Map() },
+  };
+  const keep = numberKeeper(result.stored);
   const rows = result.chosen === undefined ? [] : rowsOf(book, result.chosen);
   const extent = (cells: Cells = []): number => cells.findLastIndex((cell) => isFilled(cell) || cell?.f) + 1;
   const width = rows.reduce((most, cells) => Math.max(most, extent(cells)), 1);
@@ -104,6 +140,7 @@ export async function sheetToCsv(request: SheetRequest): Promise<SheetResult> {
       const cells = Array.from({ length: extent(rows[r]) > 0 ? width : 1 }, (_, c) => {
         const cell = rows[r]?.[c];
         if (cell?.f && (cell.t === 'z' || cell.v === undefined)) result.uncomputed ??= utils.encode_cell({ r, c });
+        if (cell?.t === 'n' && cell.v !== undefined) keep(cell, r, c);
         return cellText(cell, date1904);
       });
       piece += csvLine(cells);

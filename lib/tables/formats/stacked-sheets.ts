@@ -25,7 +25,7 @@ function contractFor(sheet: string, { contract }: Reading): TableContract | unde
       nullable: true,
       unused: unused || !(own ?? had.every(([, names]) => names.includes(name))),
     }));
-  return { columns };
+  return { columns, layout: contract.layout && { format: 'excel', width: columns.length } };
 }
 
 /** `present` are the workbook's sheets. Each chosen one has its own titles, header and footer, so `read` finds those. */
@@ -40,10 +40,17 @@ export async function stackedSheets(
   if (left.length > 0) reading.notes.push(`These sheets were not read: ${some(left.map(quoted))}.`);
   const parts: { sheet: string; path: string; columns: string[] }[] = [];
   const names = new Map<string, string>();
+  const fractions = new Set<string>();
   try {
     for (const sheet of chosen) {
       const name = `${reading.source.name}, sheet ${quoted(sheet)}`;
-      const { path, table, notes, drift } = await read(
+      const {
+        path,
+        table,
+        notes,
+        drift,
+        anomalies = [],
+      } = await read(
         { ...reading.source, name, read: { tidy: true, ...options, format: 'excel', sheet, asWritten: true } },
         { scratch: reading.settings.scratch, signal: reading.signal, contract: contractFor(sheet, reading) },
       );
@@ -56,6 +63,9 @@ export async function stackedSheets(
       if (new Set(columns).size < columns.length)
         throw reading.error(`two columns of sheet ${quoted(sheet)} differ only in case or spacing. Rename one.`);
       reading.notes.push(...notes.map((note) => `Sheet ${quoted(sheet)}: ${note}`));
+      for (const { kind, message, column } of anomalies)
+        reading.anomaly(kind, `Sheet ${quoted(sheet)}: ${message}`, column);
+      for (const column of table?.fractions ?? []) fractions.add(nameKey(column));
     }
     const all = [...names.values()];
     async function* lines(): AsyncGenerator<string> {
@@ -76,6 +86,7 @@ export async function stackedSheets(
       },
       unit: 'record',
       names: [SHEET_COLUMN, ...all],
+      stored: { fractions: new Set(all.flatMap((name, at) => (fractions.has(nameKey(name)) ? [at + 1] : []))) },
       batches: convertedRows(target, reading),
     };
   } finally {

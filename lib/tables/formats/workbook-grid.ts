@@ -3,10 +3,10 @@ import { Worker } from 'node:worker_threads';
 import { hasCode, messageOf } from '../../../common/errors.js';
 import { LIMITS, sizeInWords } from '../limits.js';
 import { quoted, type Reading, some } from '../reading.js';
-import type { Grid } from '../types.js';
-import { type Bytes, readAt, startsWith } from './bytes.js';
+import type { Grid, Text } from '../types.js';
+import { type Bytes, openBytes, readAt, startsWith } from './bytes.js';
 import { convertedRows } from './converted-grid.js';
-import { tidied } from './csv.js';
+import { tidied, writePieces } from './csv.js';
 import type { SheetRequest, SheetResult } from './sheet-to-csv.js';
 
 /** The library reads a workbook in one go. Past this size, that would hold up the event loop. */
@@ -50,7 +50,7 @@ export async function workbookGrid(bytes: Bytes, reading: Reading): Promise<Grid
     size > IN_PROCESS_BYTES
       ? inThread(request, reading.signal)
       : (await import('./sheet-to-csv.js')).sheetToCsv(request);
-  const { sheets, chosen, uncomputed } = await converting.catch((error: unknown) => {
+  const { sheets, chosen, uncomputed, merges, stored } = await converting.catch((error: unknown) => {
     reading.signal?.throwIfAborted();
     if (hasCode(error, 'ENOSPC')) throw error;
     throw reading.error(
@@ -74,6 +74,36 @@ export async function workbookGrid(bytes: Bytes, reading: Reading): Promise<Grid
   return {
     dialect: { format: 'excel', sheet: chosen, ...(other && { sheets }) },
     unit: 'row',
+    merges,
+    stored,
     batches: convertedRows(request.target, reading, tidy ? tidied : undefined),
   };
+}
+
+/** The tables of a web page or of a part of one, which many a program exports under the name of a workbook. */
+export async function pageGrid(text: Text, reading: Reading): Promise<Grid> {
+  // HTML lets a cell's end tag be left out, but the library would then join the cell to the next.
+  let open = false;
+  const closeCells = (html: string): string =>
+    html.replace(/<(\/?)(t[dh]|tr|table)(?=[\s>])/gi, (tag, end: string, name: string) => {
+      const cell = /^t[dh]$/i.test(name);
+      const unclosed = open && (end ? !cell : name.length === 2);
+      open = cell && !end;
+      return unclosed ? `</td>${tag}` : tag;
+    });
+  // The library knows a page by its first tag, and its encoding by a byte-order mark.
+  async function* page(): AsyncGenerator<string> {
+    yield '\ufeff<html>';
+    let rest = '';
+    for await (const chunk of text.chunks()) {
+      const all = rest + chunk;
+      const cut = all.includes('<') ? all.lastIndexOf('<') : all.length;
+      yield closeCells(all.slice(0, cut));
+      rest = all.slice(cut);
+    }
+    yield closeCells(rest);
+  }
+  const path = reading.temporary('.html');
+  await writePieces(path, page());
+  return workbookGrid(openBytes(path, reading), reading);
 }

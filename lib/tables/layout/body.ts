@@ -4,10 +4,19 @@ import { Mark } from '../formats/csv.js';
 import { LIMITS } from '../limits.js';
 import { quoted, type Reading, some } from '../reading.js';
 import type { Grid, Row } from '../types.js';
-import { FOOTER_ROWS } from './footer.js';
-import { extent, type Layout } from './header.js';
+import { extent } from './columns.js';
+import type { Layout } from './header.js';
 
 const UNUSUAL = Mark.trimmed | Mark.composed | Mark.strayQuote | Mark.unclosedQuote | Mark.multiline;
+
+/** Only so many of a body's gaps are remembered. */
+const MOST_GAPS = 100_000;
+
+/** The rows to leave out: those on some lines, and all from one line on. */
+export interface Omitted {
+  lines: Set<number>;
+  from?: number;
+}
 
 type Event = 'empty' | 'rule' | 'header' | 'ragged' | 'overhang' | 'trimmed' | 'composed' | 'strayQuote' | 'swallowed';
 
@@ -18,14 +27,22 @@ function isRule(cells: string[]): boolean {
   return cells.every((cell) => /^(?:-*|={2,}|`{3,})$/.test(cell));
 }
 
+const repeats = (cells: string[], header?: Row): boolean =>
+  cells[0] === header?.cells[0] &&
+  cells.every((cell, at) => cell === header?.cells[at]) &&
+  extent(cells) === extent(header?.cells ?? []);
+
 /** One pass over the data rows. */
 export class Body {
   /** The marks of all rows together. */
   marks = 0;
   rows = 0;
-  /** The last few lines that follow an empty row. */
-  apart: number[] = [];
+  /** The lines of the rows that follow an empty row, and of those that follow a repeat of the header. */
+  readonly gaps = new Set<number>();
+  readonly resumptions = new Set<number>();
   private gap = false;
+  private resumed = false;
+  private firstRagged?: { row: Row; length: number };
   private readonly events = new Map<Event, { total: number; lines: number[] }>();
   private readonly width: number;
   /** Cells up to the last one that has a name. */
@@ -35,8 +52,7 @@ export class Body {
     private readonly grid: Grid,
     private readonly layout: Layout,
     private readonly reading: Reading,
-    /** The line from which rows are left out. */
-    private readonly footerLine = Number.POSITIVE_INFINITY,
+    private readonly omitted?: Omitted,
   ) {
     this.width = layout.names.length;
     this.named = extent(layout.names) || this.width;
@@ -45,9 +61,12 @@ export class Body {
   async *batches(): AsyncGenerator<Row[]> {
     let above = this.layout.start;
     for await (const batch of this.grid.batches()) {
-      const rows = above > 0 ? batch.slice(above) : batch;
-      above -= batch.length - rows.length;
+      const below = above > 0 ? batch.slice(above) : batch;
+      above -= batch.length - below.length;
+      const { lines, from = Number.POSITIVE_INFINITY } = this.omitted ?? {};
+      const rows = lines ? below.filter(({ line }) => line < from && !lines.has(line)) : below;
       const data = this.grid.names ? rows : rows.filter((row) => this.isData(row));
+      if (this.grid.names) for (const row of rows) if (row.marks & UNUSUAL) this.recordMarks(row);
       this.rows += data.length;
       yield data;
     }
@@ -55,7 +74,12 @@ export class Body {
 
   /** Whether every row of the grid went through as it stood. */
   get untouched(): boolean {
-    return !Number.isFinite(this.footerLine) && [...this.events.keys()].every((event) => event === 'swallowed');
+    return !this.omitted && [...this.events.keys()].every((event) => event === 'swallowed');
+  }
+
+  /** Whether it has an empty row between data, a repeated header, or a row of another width. */
+  get irregular(): boolean {
+    return this.gaps.size > 0 || this.resumptions.size > 0 || this.events.has('ragged');
   }
 
   private record(event: Event, { line }: Row): void {
@@ -67,7 +91,6 @@ export class Body {
   private isData(row: Row): boolean {
     const { cells } = row;
     this.marks |= row.marks;
-    if (row.line >= this.footerLine) return false;
     if (cells[0] === '' && extent(cells) === 0 && !(this.width === 1 && row.marks & Mark.quoted)) {
       this.record('empty', row);
       this.gap = true;
@@ -77,13 +100,16 @@ export class Body {
       this.record('rule', row);
       return false;
     }
-    if (this.gap) this.apart = [...this.apart.slice(-FOOTER_ROWS), row.line];
+    if (this.gap && this.gaps.size < MOST_GAPS) this.gaps.add(row.line);
     this.gap = false;
-    const { header, certain } = this.layout;
-    if (certain && cells[0] === header?.cells[0] && cells.every((cell, at) => cell === header?.cells[at])) {
+    const { header, certain, tiers } = this.layout;
+    if (certain && (repeats(cells, header) || tiers?.some((tier) => repeats(cells, tier)))) {
       this.record('header', row);
+      this.resumed = true;
       return false;
     }
+    if (this.resumed && this.resumptions.size < MOST_GAPS) this.resumptions.add(row.line);
+    this.resumed = false;
     if (row.marks & UNUSUAL) this.recordMarks(row);
     return cells.length === this.width || this.fits(row);
   }
@@ -116,18 +142,23 @@ export class Body {
       this.record('overhang', row);
       return true;
     }
-    const { ragged = 'error' } = reading.options;
-    if (ragged === 'error' && !this.events.has('ragged')) {
-      const column = length < this.named ? this.layout.names[length] || undefined : undefined;
-      reading.doubt(
-        `the row has ${count(length, 'cell')}, but the table has ${count(this.named, 'column')}: ${quoted(row.cells.join(this.grid.dialect.delimiter ?? ','))}. Mend it, or keep such rows with blanks or leave them out: ${reading.option('ragged', 'fill', 'skip')}.`,
-        column
-          ? reading.place(row.line, column)
-          : `${reading.place(row.line)}, column ${Math.min(length, this.width) + 1}`,
-      );
-    }
+    this.firstRagged ??= { row, length };
     this.record('ragged', row);
-    return ragged !== 'skip';
+    return reading.options.ragged !== 'skip';
+  }
+
+  /** Comes after the search for totals and other tables, which explain such a row better. */
+  refuseRagged(): void {
+    const { reading, firstRagged } = this;
+    if (!firstRagged || (reading.options.ragged ?? 'error') !== 'error') return;
+    const { row, length } = firstRagged;
+    const column = length < this.named ? this.layout.names[length] || undefined : undefined;
+    reading.doubt(
+      `the row has ${count(length, 'cell')}, but the table has ${count(this.named, 'column')}: ${quoted(row.cells.join(this.grid.dialect.delimiter ?? ','))}. Mend it, or keep such rows with blanks or leave them out: ${reading.option('ragged', 'fill', 'skip')}.`,
+      column
+        ? reading.place(row.line, column)
+        : `${reading.place(row.line)}, column ${Math.min(length, this.width) + 1}`,
+    );
   }
 
   /** What the pass did, in words. */

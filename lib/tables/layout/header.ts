@@ -1,11 +1,12 @@
 // Finds where a table starts among a grid's first rows, and whether it has a header.
 import { count } from '../../../common/text.js';
 import { type Family, familyOf, Kind } from '../cells/kinds.js';
-import { kindOf } from '../cells/tally.js';
 import { commonest, hasContent } from '../formats/dialect.js';
 import { cleanName, nameCounter, placeholderName } from '../names.js';
 import { quoted, type Reading } from '../reading.js';
-import type { Row } from '../types.js';
+import type { Merge, Row } from '../types.js';
+import { extent, familiesOf, filled, isValue, isYear, textOf, valueKind } from './columns.js';
+import { joinedNames } from './tiers.js';
 
 export const HEAD_ROWS = 200;
 const MOST_TITLE_ROWS = 50;
@@ -17,6 +18,14 @@ export interface Layout {
   /** The header's cells as written; blank for a table that has none. */
   names: string[];
   header?: Row;
+  /** The upper rows of a header that has several. */
+  tiers?: Row[];
+  /** The rows above the table. */
+  titles: Row[];
+  /** The first rows of data. */
+  head: Row[];
+  /** Whether rows that an option leaves out look like data. */
+  skipsData?: boolean;
   /** How many of the grid's rows come before the data. */
   start: number;
   /** Whether the header is told from data by its kinds of cell, or by the contract. */
@@ -25,12 +34,8 @@ export interface Layout {
   inDoubt: boolean;
 }
 
-const filled = (row: Row): number => row.cells.filter((cell) => cell !== '').length;
-export const extent = (cells: string[]): number => cells.findLastIndex((cell) => cell !== '') + 1;
-const isYear = (cell = ''): boolean => /^(?:19|20)\d\d$/.test(cell);
-
 function familyBelow(rows: Row[], at: number): Family | undefined {
-  const kinds = rows.map((row) => kindOf(row.cells[at] ?? '')).filter((kind) => kind > Kind.missing);
+  const kinds = rows.map((row) => valueKind(row.cells[at])).filter((kind) => kind > Kind.missing);
   const family = familyOf(kinds.at(-1) ?? Kind.text) ?? familyOf(kinds[0] ?? Kind.text);
   return kinds.filter((kind) => familyOf(kind) === family).length > kinds.length / 2 ? family : undefined;
 }
@@ -40,7 +45,7 @@ function compare(rows: Row[], index: number): { unlike: number; alike: number } 
   const below = rows.slice(index + 1, index + 30).filter(hasContent);
   const result = { unlike: 0, alike: 0 };
   for (const [at, cell] of (rows[index]?.cells ?? []).slice(0, 200).entries()) {
-    const kind = kindOf(cell);
+    const kind = valueKind(cell);
     if (kind <= Kind.missing) continue;
     const family = below.length > 0 ? familyBelow(below, at) : familyOf(kind);
     if (!family) continue;
@@ -51,15 +56,16 @@ function compare(rows: Row[], index: number): { unlike: number; alike: number } 
 }
 
 /** The row that names most of the contract's columns, if one names half of them. */
-function namedRow(rows: Row[], from: number, reading: Reading): number | undefined {
+function namedRow(rows: Row[], from: number, only: boolean, reading: Reading): number | undefined {
   if (!reading.contract) return undefined;
   const named = nameCounter(reading.contract);
   const all = reading.contract.columns.length;
   let best = { index: -1, names: 0 };
-  for (let index = from; index < Math.min(rows.length, from + MOST_TITLE_ROWS) && best.names < all; index++) {
+  const reach = MOST_TITLE_ROWS + (reading.sample?.given?.skipRows ?? 0);
+  for (let index = from; index < Math.min(rows.length, from + reach) && best.names < all; index++) {
     const names = named(rows[index]?.cells ?? []);
     if (names > best.names) best = { index, names };
-    if (reading.options.skipRows !== undefined && hasContent(rows[index] as Row)) break;
+    if (only && hasContent(rows[index] as Row)) break;
   }
   return best.names >= all / 2 ? best.index : undefined;
 }
@@ -113,31 +119,95 @@ function readsAsNames(rows: Row[], index: number): boolean {
   );
 }
 
-function noteSkipped(rows: Row[], top: number, from: number, reading: Reading): void {
-  const titles = rows.slice(from, top).filter(hasContent);
-  if (!titles[0]) return;
-  const first = quoted(titles[0].cells.filter(Boolean).join(' '));
-  const cure = reading.options.skipRows === undefined ? ` To keep it, set ${reading.option('skipRows', 0)}.` : '';
-  reading.notes.push(
-    `The table starts on ${reading.place(rows[top]?.line ?? 0)}. Left out above it: ${count(titles.length, 'row')}, from ${first}.${cure}`,
-  );
+/** A header and two rows or more, with a column of numbers or dates: more than the details of an export. */
+function tableAmong(titles: Row[]): Row | undefined {
+  return titles.find((row, at) => {
+    const below = titles.slice(at + 1, at + 3).filter((next) => extent(next.cells) === extent(row.cells));
+    const adjacent = below[1]?.line === row.line + 2;
+    return (
+      adjacent &&
+      filled(row) > 1 &&
+      row.cells.every((cell) => !isValue(cell)) &&
+      familiesOf(below, extent(row.cells)).includes('numbers')
+    );
+  });
 }
 
-/** `from` is the first row that may belong to the table. */
-export function findLayout(rows: Row[], from: number, reading: Reading): Layout {
-  const { header: stated, skipRows } = reading.options;
-  const first = rows.findIndex((row, index) => index >= Math.max(from, skipRows ?? 0) && hasContent(row));
-  if (first < 0)
-    throw reading.error(
-      skipRows ? `there is nothing below the ${count(skipRows, 'row')} to skip.` : 'the file has no rows.',
+function noteSkipped(titles: Row[], top: Row, reading: Reading): void {
+  if (!titles[0]) return;
+  const stated = reading.options.skipRows !== undefined;
+  const cure = stated ? '' : ` To keep it, set ${reading.option('skipRows', 0)}.`;
+  reading.notes.push(
+    `The table starts on ${reading.place(top.line)}. Left out above it: ${count(titles.length, 'row')}, from ${quoted(textOf(titles[0]))}.${cure}`,
+  );
+  const other = !stated && !reading.legacy && !reading.sample?.titled && tableAmong(titles);
+  if (other)
+    reading.anomaly(
+      'secondTable',
+      `${quoted(textOf(other))} on ${reading.place(other.line)} seems to head another table, which was left out for the one on ${reading.place(top.line)}. Choose between the tables with ${reading.option('skipRows', other.line - 1, top.line - 1)}.`,
     );
-  const named = stated === false ? undefined : namedRow(rows, first, reading);
-  const top = named ?? (skipRows === undefined ? topOfTable(rows, first) : first);
-  noteSkipped(rows, top, from, reading);
+}
+
+function looksLikeData(rows: Row[], index: number): boolean {
+  const { unlike, alike } = compare(rows, index);
+  return alike > 0 && unlike === 0;
+}
+
+const hasData = (rows: Row[], from: number, to: number): boolean =>
+  rows.slice(from, to).some((row, at) => filled(row) > 1 && looksLikeData(rows, from + at));
+
+/** The sample's `skipRows`, if it leads to the header here too or, with no header, leaves out no data. */
+function sampleSkip(rows: Row[], reading: Reading): number | undefined {
+  const { contract, sample } = reading;
+  const skip = sample?.given?.skipRows;
+  const row = rows.slice(skip).find(hasContent);
+  if (!contract || !sample || skip === undefined || !row) return undefined;
+  if (sample.header) return nameCounter(contract)(row.cells) === contract.columns.length ? skip : undefined;
+  return row.cells.length === sample.width && (sample.skipsData || !hasData(rows, 0, skip)) ? skip : undefined;
+}
+
+/** A header of several rows, one of which is `top`. Against a contract it must name more columns than `top` does. */
+function tieredHeader(
+  rows: Row[],
+  top: number,
+  first: number,
+  merges: Merge[],
+  reading: Reading,
+): { from: number; to: number; names: string[] } | undefined {
+  const { contract, options, legacy } = reading;
+  const named = contract && nameCounter(contract);
+  const alone = named?.(rows[top]?.cells ?? []) ?? 0;
+  if (alone === contract?.columns.length) return undefined;
+  for (const [up, down] of [
+    [2, 0],
+    [1, 1],
+    [0, 2],
+    [1, 0],
+    [0, 1],
+  ] as const) {
+    const [from, to] = [top - up, top + down];
+    if (from < first || to >= rows.length || (down > 0 && options.skipAfterHeader !== undefined)) continue;
+    const names = joinedNames(rows.slice(from, to + 1), merges);
+    if (!names) continue;
+    const joined = named?.(names) ?? 0;
+    if (joined > alone) return { from, to, names };
+    if (legacy || alone > 0) continue;
+    const { unlike, alike } = compare(rows, to);
+    const merged = merges.some((merge) => merge.top === rows[from]?.line && merge.bottom === rows[to]?.line);
+    const tiersOnly = rows
+      .slice(from, to)
+      .every((_, at) => !looksLikeData(rows, from + at) || rows[from + at]?.cells.includes(''));
+    if (merged || (unlike > alike && tiersOnly)) return { from, to, names };
+  }
+  return undefined;
+}
+
+type Top = Pick<Layout, 'names' | 'header' | 'tiers' | 'start' | 'certain' | 'inDoubt'>;
+
+/** Whether the row at `top`, which the contract does not vouch for, is a header. */
+function headerOrData(rows: Row[], top: number, stated: boolean | undefined, reading: Reading): Top {
   const row = rows[top] as Row;
   const names = row.cells.map(cleanName);
-  if (named !== undefined) return { names, header: row, start: top + 1, certain: names.length > 1, inDoubt: false };
-
   const { unlike, alike } = compare(rows, top);
   const placeholders = reading.contract?.columns.every(({ name }, at) => name === placeholderName(at));
   // Numbers head columns too, as in a table of distances. Its corner is then blank or a word.
@@ -156,7 +226,13 @@ export function findLayout(rows: Row[], from: number, reading: Reading): Layout 
       reading.notes.push(
         `The first row was taken as the header. If it is data, set ${reading.option('header', false)}.`,
       );
-    return { names, header: row, start: top + 1, certain, inDoubt };
+    return {
+      names,
+      header: row,
+      start: top + 1,
+      certain: certain || (!inDoubt && alike === 0 && names.length > 1),
+      inDoubt,
+    };
   }
   const width = commonest(
     rows
@@ -175,4 +251,43 @@ export function findLayout(rows: Row[], from: number, reading: Reading): Layout 
     certain: false,
     inDoubt: false,
   };
+}
+
+/** `from` is the first row that may belong to the table. */
+export function findLayout(rows: Row[], from: number, merges: Merge[], reading: Reading): Layout {
+  const { options, sample } = reading;
+  const skipRows = options.skipRows ?? sampleSkip(rows, reading);
+  const first = rows.findIndex((row, index) => index >= Math.max(from, skipRows ?? 0) && hasContent(row));
+  if (first < 0)
+    throw reading.error(
+      skipRows ? `there is nothing below the ${count(skipRows, 'row')} to skip.` : 'the file has no rows.',
+    );
+  const named = options.header === false ? undefined : namedRow(rows, first, skipRows !== undefined, reading);
+  let top = named ?? (skipRows === undefined ? topOfTable(rows, first) : first);
+  const asWide = named === undefined && rows[top]?.cells.length === sample?.width;
+  const stated = options.header ?? (asWide && sample?.given?.header === false ? false : undefined);
+  const tiered = stated === false ? undefined : tieredHeader(rows, top, first, merges, reading);
+  top = tiered?.from ?? top;
+  const titles = rows.slice(from, top).filter(hasContent);
+  noteSkipped(titles, rows[top] as Row, reading);
+
+  let found: Top;
+  if (tiered) {
+    const { names, to } = tiered;
+    const example = quoted(names.findLast(Boolean) ?? '');
+    reading.notes.push(`The header has ${to + 1 - top} rows, which were joined into names such as ${example}.`);
+    found = { names, header: rows[to], tiers: rows.slice(top, to), start: to + 1, certain: true, inDoubt: false };
+  } else if (named !== undefined) {
+    const names = (rows[top] as Row).cells.map(cleanName);
+    found = { names, header: rows[top], start: top + 1, certain: names.length > 1, inDoubt: false };
+  } else found = headerOrData(rows, top, stated, reading);
+
+  // A file with the sample's header may still lack its row of units, and then has data there.
+  const usual = sample?.given?.skipAfterHeader ?? 0;
+  const fits = usual > 0 && (sample?.skipsData || !hasData(rows, found.start, found.start + usual));
+  const skipped = options.skipAfterHeader ?? (fits ? usual : 0);
+  if (skipped > 0) reading.notes.push(`Left out below the header: ${count(skipped, 'row')}.`);
+  const start = found.start + skipped;
+  const skipsData = hasData(rows, found.start, start) || (!found.header && hasData(rows, 0, skipRows ?? 0));
+  return { ...found, start, titles, skipsData, head: rows.slice(start).filter(hasContent) };
 }

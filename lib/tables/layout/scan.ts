@@ -1,13 +1,16 @@
-// The first pass over a grid: where its table is, and what kinds of cell each column has.
-import { count } from '../../../common/text.js';
-import { Tally } from '../cells/tally.js';
-import { cleanName, nameKey } from '../names.js';
-import { quoted, type Reading } from '../reading.js';
+// The first pass over a table's body: what kinds of cell each column has.
+import type { ContractColumn } from '../../../common/contracts/tables.js';
+import { Amounts } from '../cells/amounts.js';
+import { namesDate } from '../cells/codes.js';
+import { isCompactDate } from '../cells/dates.js';
+import { type Expected, isMissing, Tally } from '../cells/tally.js';
+import { nameKey } from '../names.js';
+import type { Reading } from '../reading.js';
 import { type Grid, isNumeric, type Row } from '../types.js';
-import { Amounts } from './amounts.js';
-import { Body } from './body.js';
-import { FOOTER_ROWS, findFooter } from './footer.js';
-import { extent, findLayout, HEAD_ROWS, type Layout } from './header.js';
+import { Body, type Omitted } from './body.js';
+import { extent } from './columns.js';
+import { FOOTER_ROWS } from './footer.js';
+import type { Layout } from './header.js';
 
 export interface Scan {
   body: Body;
@@ -16,35 +19,41 @@ export interface Scan {
   nulled: number;
   /** The last rows. */
   tail: Row[];
-  footerLine?: number;
+  omitted?: Omitted;
 }
 
-export async function layoutOf(grid: Grid, reading: Reading): Promise<Layout> {
-  if (grid.names) return { names: grid.names.map(cleanName), start: 0, certain: true, inDoubt: false };
-  let rows: Row[] = [];
-  for await (const batch of grid.batches()) {
-    rows = rows.concat(batch);
-    if (rows.length >= HEAD_ROWS + (reading.options.skipRows ?? 0)) break;
+function expectedOf(
+  at: number,
+  { names, head }: Layout,
+  wanted: ContractColumn | undefined,
+  reading: Reading,
+): Expected {
+  const { contract, options, fallback } = reading;
+  if (!contract) {
+    const cells = namesDate(names[at] ?? '')
+      ? head.map((row) => row.cells[at] ?? '').filter((cell) => !isMissing(cell))
+      : [];
+    const digits = cells.filter((cell) => /^\d+$/.test(cell));
+    const compactDates = digits.length > 0 && digits.every(isCompactDate);
+    return { order: options.dateOrder, compactDates, amounts: new Amounts(true, 0) };
   }
-  const sepLine = grid.unit === 'line' && /^sep=.?$/i.test(rows[0]?.cells.join('') ?? '');
-  const { skipRows = 0, skipAfterHeader = 0 } = reading.options;
-  const layout = findLayout(rows.slice(0, HEAD_ROWS + skipRows), Number(sepLine), reading);
-  if (skipAfterHeader > 0) reading.notes.push(`Left out below the header: ${count(skipAfterHeader, 'row')}.`);
-  return { ...layout, start: layout.start + skipAfterHeader };
+  const dated = wanted?.type === 'date' || wanted?.type === 'datetime';
+  const usual = dated ? (wanted.written?.dateOrder ?? fallback.dateOrder ?? 'dmy') : undefined;
+  const percent = wanted?.unit === '%';
+  const amounts = isNumeric(wanted?.type) ? new Amounts(percent, percent ? 1 : -1) : undefined;
+  return { order: options.dateOrder ?? usual, compactDates: dated, amounts };
 }
 
-async function scan(grid: Grid, layout: Layout, reading: Reading, footerLine?: number): Promise<Scan> {
-  const measures = new Set(
-    reading.contract?.columns.flatMap(({ name, type }) => (isNumeric(type) ? nameKey(name) : [])),
-  );
-  const newTally = (name = ''): Tally =>
-    new Tally(reading.options.dateOrder, measures.has(nameKey(name)) ? new Amounts() : undefined);
+export async function scan(grid: Grid, layout: Layout, reading: Reading, omitted?: Omitted): Promise<Scan> {
+  const wanted = new Map(reading.contract?.columns.map((column) => [nameKey(column.name), column]));
+  const newTally = (at: number): Tally =>
+    new Tally(expectedOf(at, layout, wanted.get(nameKey(layout.names[at] || `column_${at + 1}`)), reading));
   const result: Scan = {
-    body: new Body(grid, layout, reading, footerLine),
-    tallies: layout.names.map(newTally),
+    body: new Body(grid, layout, reading, omitted),
+    tallies: layout.names.map((_, at) => newTally(at)),
     nulled: 0,
     tail: [],
-    footerLine,
+    omitted,
   };
   const { tallies } = result;
   const nulls = reading.options.nulls && new Set(reading.options.nulls);
@@ -52,7 +61,7 @@ async function scan(grid: Grid, layout: Layout, reading: Reading, footerLine?: n
   for await (const rows of result.body.batches()) {
     for (const { cells, line } of rows) {
       const width = cells.length > tallies.length ? extent(cells) : cells.length;
-      while (tallies.length < width) tallies.push(newTally());
+      while (tallies.length < width) tallies.push(newTally(tallies.length));
       for (let at = 0; at < width; at++) {
         const cell = cells[at] as string;
         if (nulls?.has(cell)) result.nulled++;
@@ -63,21 +72,4 @@ async function scan(grid: Grid, layout: Layout, reading: Reading, footerLine?: n
     result.tail = [...result.tail, ...rows.slice(-FOOTER_ROWS)].slice(-FOOTER_ROWS);
   }
   return result;
-}
-
-export async function scanWithoutFooter(grid: Grid, layout: Layout, reading: Reading): Promise<Scan> {
-  const all = await scan(grid, layout, reading);
-  const { footer: wish } = reading.options;
-  const footer = grid.names || wish === 'keep' ? [] : findFooter(all.tail, all.body.apart, layout.names.length);
-  const [first] = footer;
-  if (!first) return all;
-  const place = reading.place(first.line);
-  const text = quoted(first.cells.filter(Boolean).join(' '));
-  if (wish === 'skip') {
-    reading.notes.push(`Left out as a footer: ${count(footer.length, 'row')}, from ${text} on ${place}.`);
-    return scan(grid, layout, reading, first.line);
-  }
-  const cure = `Leave it out or keep it with ${reading.option('footer', 'skip', 'keep')}.`;
-  reading.doubt(`${text} looks like a total or a note below the table, which would be counted as data. ${cure}`, place);
-  return all;
 }

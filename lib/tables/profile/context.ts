@@ -55,9 +55,11 @@ function readingAdvice(columns: Column[], { sheetColumns }: Dialect, { asWritten
 }
 
 function columnLine(column: ColumnProfile, detail: number): string {
-  const { type, nulls, distinct, min, max, quantiles, top = [], mostly, fragile } = column;
+  const { type, unit, nulls, distinct, min, max, quantiles, top = [], mostly, fragile } = column;
   const facts = [
     `${nameOf(column)}: ${type}`,
+    unit &&
+      (unit === '%' ? 'percentages, given as fractions: 12% is 0.12' : `amounts in ${unit}, given as bare numbers`),
     nulls > 0 && `${nulls} blank`,
     mostly &&
       `${mostly.kind} but for ${count(mostly.others, 'cell')}, such as ${short(mostly.first.cell)} in row ${mostly.first.row + 1}`,
@@ -138,7 +140,7 @@ export function tableContext(profile: TableProfile, showing: Showing): string {
 
 /** From names, types and made-up rows alone. */
 export function privateContext({ columns, dialect }: Table, madeUp: string[][], showing: Showing): string {
-  const bare = columns.map(({ name, type }) => ({ name, type, nulls: 0, longest: 0 }));
+  const bare = columns.map(({ name, type, unit }) => ({ name, type, unit, nulls: 0, longest: 0 }));
   const opening = `A private table of ${count(columns.length, 'column')}: you see none of its values, and tests run on made-up rows. ${readingAdvice(bare, dialect, showing)}`;
   const rows = madeUp.slice(0, showing.maxSampleRows).map((cells, row) => ({ row, cells }));
   return assemble(

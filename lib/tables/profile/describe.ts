@@ -144,12 +144,14 @@ export async function describeSample(
   const sample: Sample = await profileInput(source, settings);
   const reading = new Reading(source, settings);
   const { table, profile } = sample;
+  // Notes are what becomes evidence.
+  sample.notes = [...(sample.anomalies ?? []).map(({ message }) => message), ...sample.notes];
   if (sample.drift) return sample;
   if (!table)
     return settings.privacy && 'bytes' in profile
       ? { ...sample, ...(await hideFile(profile, reading, settings.maxTokens)) }
       : sample;
-  sample.contract = contractOf(table, source.read);
+  sample.contract = contractOf(table, source);
   sample.reading = await describeReading(source, sample, settings);
   if (settings.privacy) {
     if (table.headerInDoubt)

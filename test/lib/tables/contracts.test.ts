@@ -120,9 +120,9 @@ test('a column that was blank in the sample may hold anything', async () => {
   expect((await read('a,b\n1,text\n', { contract: blank })).drift).toBeUndefined();
 });
 
-test("the sample's date order is not assumed of another file", async () => {
+test("the sample's date order is not assumed of a file that is laid out differently", async () => {
   const dayFirst = (await sample('id,day\n1,31/01/2024\n')).contract;
-  expect(await refusal('id,day\n1,03/04/2024\n', { contract: dayFirst })).toContain('is ambiguous');
+  expect(await refusal('id;day\n1;03/04/2024\n', { contract: dayFirst })).toContain('is ambiguous');
 });
 
 test("times and booleans take the sample's spelling", async () => {

@@ -198,8 +198,8 @@ describe('headers', () => {
   });
 });
 
-test('spaces around unquoted text are trimmed unless asked otherwise', async () => {
+test('spaces around text are trimmed unless asked otherwise', async () => {
   const content = 'id,name\n1, Ann \n2," Bo "\n';
-  expect((await read(content)).text).toBe('id,name\n1,Ann\n2," Bo "\n');
+  expect((await read(content)).text).toBe('id,name\n1,Ann\n2,Bo\n');
   expect((await read(content, { read: { tidy: false } })).text).toBe('id,name\n1," Ann "\n2," Bo "\n');
 });

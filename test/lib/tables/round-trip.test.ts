@@ -82,7 +82,10 @@ const optionsOf = ({ delimiter, encoding, marks, dates }) => ({
   decimal: marks[0],
   dateOrder: dates === 'mdy' ? 'mdy' : 'dmy',
 });
-const expected = ({ types, rows }) => [types.map((type, at) => `${type} ${'abcdef'[at]}`), ...rows];
+const expected = ({ types, rows }) => [
+  types.map((type, at) => `${type} ${'abcdef'[at]}`),
+  ...rows.map((row) => row.map((cell) => cell.trim())),
+];
 
 test('any table, in any dialect that is stated, reads back equal', async () => {
   const property = fc.asyncProperty(tables, dialects, async (table, dialect) => {

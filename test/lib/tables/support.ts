@@ -1,4 +1,8 @@
 import { readFileSync } from 'node:fs';
+import { type BookType, utils, write } from '@e965/xlsx';
+import { parse } from 'csv-parse/sync';
+import { tableContractSchema } from '../../../common/contracts/tables.js';
+import { contractOf } from '../../../lib/tables/contract/contract.js';
 import { describeSample, readInput } from '../../../lib/tables/index.js';
 import { scratch } from '../../support/scratch.js';
 
@@ -19,6 +23,7 @@ export function intake() {
       ...input,
       text: readFileSync(input.path, 'utf8'),
       said: input.notes.join('\n'),
+      flagged: input.anomalies?.map(({ message }) => message).join('\n') ?? '',
       rewritten: input.path !== given.path,
       types: input.table?.columns.map((column) => column.type),
     };
@@ -40,7 +45,33 @@ export function intake() {
       (error) => (error.code === 'bad_input' ? error.message : Promise.reject(error)),
     );
 
-  return { files, read, sample, refusal };
+  /** Reads a later file for a task whose sample was `first`, after its contract has been stored. */
+  async function follow(first, content, options = {}) {
+    const { table } = await read(first, options.sample);
+    const contract = contractOf(table, source(first, options.sample ?? {}));
+    return read(content, { ...options, contract: tableContractSchema.parse(JSON.parse(JSON.stringify(contract))) });
+  }
+
+  return { files, read, sample, refusal, follow };
 }
 
 export const program = (name: string) => readFileSync(new URL(`programs/${name}`, import.meta.url), 'utf8');
+
+/** A column's cells in a canonical table. */
+export function columnOf(text: string, name: string): string[] {
+  const [header, ...rows] = parse(text);
+  if (!header.includes(name)) throw new Error(`There is no column ${name} among ${header}`);
+  return rows.map((cells) => cells[header.indexOf(name)]);
+}
+
+/** A workbook of one sheet. `merges` are ranges such as `A2:A3`. */
+export function sheet(rows: unknown[][], merges: string[] = [], bookType: BookType = 'xlsx'): Buffer {
+  const cells = { ...utils.aoa_to_sheet(rows), '!merges': merges.map(utils.decode_range) };
+  return write(utils.book_new(cells, 'Data'), { type: 'buffer', bookType });
+}
+
+/** The contract that release 0.1.0 stored for columns of these types. */
+export const releasedContract = (types: Record<string, string>, read = undefined) => ({
+  columns: Object.entries(types).map(([name, type]) => ({ name, type, nullable: false })),
+  read,
+});

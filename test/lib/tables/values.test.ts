@@ -52,7 +52,7 @@ test.each([
   ['a day that does not exist', 'str', ['2023-02-28', '2023-02-29']],
   ['three decimals among commas', 'float', ['1.234', '5.678']],
   ['more digits than a float has', 'float', ['0.12345678901234567890123', '1e-7', 'inf']],
-  ['amounts with a currency', 'str', ['$5.00', '$1,200.00']],
+  ['amounts in two currencies', 'str', ['$5.00', '€1,200.00']],
 ])('%s: nothing is changed', async (_, type, cells) => {
   const { types, rewritten } = await read(column(cells));
   expect([types[1], rewritten]).toEqual([type, false]);

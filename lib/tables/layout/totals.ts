@@ -1,0 +1,259 @@
+// Finds totals and subtotals: rows whose numbers are the sums of the rows above or below them. The less a row stands out
+// by a word or by blanks, the less likely its sums must be to have come about by chance.
+import type { Ledger, Measure } from './ledger.js';
+import { Wording } from './total-words.js';
+
+/** 1 for a total that follows its rows, and -1 for one that heads them. */
+type Direction = 1 | -1;
+const DIRECTIONS: Direction[] = [1, -1];
+const MOST_PATTERNS = 20;
+/** After so many rows with a word have proved to be data, the others are compared only with the rows near them. */
+const MOST_MISSES = 20;
+const NEAR = 100;
+
+/** How well a row equals the sums of a block of rows. */
+interface Match {
+  rows: number;
+  /** The most values other than 0 that went into one of the sums that agree. */
+  addends: number;
+  /** Whether half of the row's numbers agree. */
+  most: boolean;
+  /** Roughly the number of digits that agree, and more for a long block. */
+  strength: number;
+  largest: number;
+  /** Whether the block begins with the table, or after another row that stands out. */
+  whole: boolean;
+}
+
+export interface Totals {
+  /** Places among the data rows, in order. */
+  found: number[];
+  /** A row that may be a total, but is not shown to be one. */
+  doubtful?: number;
+}
+
+class Block {
+  rows = 0;
+  private readonly sums: number[];
+  private readonly addends: number[];
+
+  constructor(private readonly measures: Measure[]) {
+    this.sums = measures.map(() => 0);
+    this.addends = measures.map(() => 0);
+  }
+
+  add(row: number): void {
+    this.rows++;
+    for (let at = 0; at < this.sums.length; at++) {
+      const value = (this.measures[at] as Measure).values[row] as number;
+      (this.sums[at] as number) += value;
+      if (value !== 0) (this.addends[at] as number)++;
+    }
+  }
+
+  match(row: number, whole = true): Match | undefined {
+    let [numbers, agreeing, digits, addends, largest] = [0, 0, 0, 0, 0];
+    for (let at = 0; at < this.sums.length; at++) {
+      const { values, step } = this.measures[at] as Measure;
+      const size = Math.abs(values[row] as number);
+      if (size === 0) continue;
+      numbers++;
+      const terms = this.addends[at] as number;
+      // Each row may have been rounded after the total was taken.
+      const slack = Math.min(terms > 1 ? (Math.min(step, 1) * terms) / 2 : 0, size * 5e-4) + size * 1e-11;
+      const off = Math.abs((this.sums[at] as number) - (values[row] as number));
+      if (off > slack) continue;
+      agreeing++;
+      digits += Math.floor(Math.log10(size / Math.max(step, 10 * off)) + 1e-9) + 1;
+      addends = Math.max(addends, terms);
+      largest = Math.max(largest, size / Math.min(step, 1));
+    }
+    if (agreeing === 0) return undefined;
+    const strength = addends < 2 ? 0 : digits + Math.min(addends, 4) - 2;
+    return { rows: this.rows, addends, most: 2 * agreeing >= numbers, strength, largest, whole };
+  }
+}
+
+class Search {
+  private readonly found = new Set<number>();
+  private doubtful?: number;
+  private readonly worded: number[] = [];
+  /** The rows with no word, by their pattern of blanks. */
+  private readonly patterns = new Map<number, number[]>();
+
+  constructor(private readonly ledger: Ledger) {
+    for (let row = 0; row < ledger.rows; row++) {
+      const blanks = ledger.blanks[row] as number;
+      if (!(ledger.wording[row] || blanks) || !this.hasNumbers(row)) continue;
+      if (ledger.wording[row]) this.worded.push(row);
+      else if (!this.patterns.get(blanks)?.push(row)) this.patterns.set(blanks, [row]);
+    }
+  }
+
+  private hasNumbers(row: number): boolean {
+    return this.ledger.measures.some(({ values }) => values[row] !== 0);
+  }
+
+  private edge(direction: Direction): number {
+    return direction > 0 ? this.ledger.rows - 1 : 0;
+  }
+
+  /** The shortest block beside a row that it is the total of, by the lights of `accepts`. */
+  private blockOf(
+    row: number,
+    direction: Direction,
+    accepts: (match: Match) => boolean,
+    reach: number,
+    also?: Set<number>,
+    loose = true,
+  ): Match | undefined {
+    const { rows, blanks, wording, measures } = this.ledger;
+    const block = new Block(measures);
+    const isTotal = (at: number): boolean => this.found.has(at) || also?.has(at) === true;
+    for (let at = row - direction; at >= 0 && at < rows && block.rows < reach; at -= direction) {
+      if (isTotal(at)) continue;
+      block.add(at);
+      const next = at - direction;
+      const standsOut = wording[next] !== 0 || (blanks[next] !== 0 && (loose || !this.hasNumbers(next)));
+      const match = block.match(row, next < 0 || next >= rows || standsOut || isTotal(next));
+      if (match && accepts(match)) return match;
+    }
+    return undefined;
+  }
+
+  private byWords(direction: Direction): void {
+    const { blanks, wording, rows } = this.ledger;
+    let misses = 0;
+    for (const row of direction > 0 ? this.worded : this.worded.toReversed()) {
+      if (this.found.has(row)) continue;
+      const [sparse, alone] = [blanks[row] !== 0, wording[row] === Wording.alone];
+      const accepts = ({ whole, addends, most, largest, strength, rows: summed }: Match): boolean => {
+        if (!whole) return sparse && most && strength >= 3;
+        if (addends >= 2) return largest >= 10 || (most && (sparse || alone));
+        return most && (sparse || this.found.size > 0 || (alone && summed === row && (row > 1 || row === rows - 1)));
+      };
+      const far = misses < MOST_MISSES || Math.abs(this.edge(direction) - row) < MOST_MISSES;
+      if (this.blockOf(row, direction, accepts, far ? rows : NEAR, undefined, sparse)) this.found.add(row);
+      else misses++;
+    }
+  }
+
+  /** Rows with the same blanks are totals if nearly all of them add up. */
+  private byBlanks(pattern: number[], direction: Direction): void {
+    const members = (direction > 0 ? pattern : pattern.toReversed()).filter((row) => !this.found.has(row));
+    const sums = new Set<number>();
+    const sure: number[] = [];
+    let [strength, misses] = [0, 0];
+    for (const row of members) {
+      const last = row === this.edge(direction);
+      if (misses > 2 + sums.size / 4 && !last) continue;
+      const match = this.blockOf(
+        row,
+        direction,
+        ({ whole, most }) => whole && most,
+        this.ledger.rows,
+        sums,
+        members.length > 1,
+      );
+      if (!match) misses++;
+      if (!match) continue;
+      sums.add(row);
+      // A total has few labels, and a record with one gap has many.
+      const own =
+        match.strength + Number(last && match.strength > 0) - Math.max(0, (this.ledger.labels[row] as number) - 3);
+      strength += own;
+      if (own >= 5) sure.push(row);
+    }
+    const all = sums.size >= 0.8 * members.length && strength >= Math.max(2, sums.size / 2);
+    for (const row of all ? sums : sure) this.found.add(row);
+  }
+
+  /** With no word and no blank: a sum of everything at the table's edge, or subtotals that cover it from end to end. */
+  private bySums(direction: Direction): void {
+    const { rows, measures, labels, wording } = this.ledger;
+    const isLeft = (row: number): boolean => !this.found.has(row) && this.hasNumbers(row);
+    let end = this.edge(direction);
+    while (end >= 0 && end < rows && !isLeft(end)) end -= direction;
+    let start = this.edge(-direction as Direction);
+    // The grand total of a pivot table, whose subtotals head their rows, is not yet known as one.
+    if (wording[start] === Wording.alone && direction < 0) start += direction;
+    if (end < 0 || end >= rows || labels[end] === 0) return;
+    const [everything, details] = [new Block(measures), new Block(measures)];
+    let block = new Block(measures);
+    let chain: number[] = [];
+    const strengths = new Map<number, number>();
+    for (let row = start; row * direction <= end * direction; row += direction) {
+      if (!isLeft(row)) continue;
+      const match = block.rows > 0 && labels[row] !== 0 ? block.match(row) : undefined;
+      if (match?.most && match.addends > 1) {
+        chain.push(row);
+        // Data that goes round in a cycle proves nothing by adding up again.
+        strengths.set(match.largest, match.strength);
+        block = new Block(measures);
+      } else if (row !== end) for (const sums of [block, details]) sums.add(row);
+      else if (block.rows === 0 && details.match(row)?.most) chain.push(row);
+      else chain = [];
+      if (row !== end) everything.add(row);
+    }
+    const single = everything.match(end);
+    const evidence =
+      chain.length > 1
+        ? [...strengths.values()].reduce((sum, value) => sum + value)
+        : single?.most
+          ? single.strength
+          : 0;
+    // A row with a date, or with several labels of its own, looks like data.
+    const strength = evidence - ((labels[end] as number) >= 2 ? (chain.length > 1 ? 1 : 3) : 0);
+    const needed = chain.length > 1 && strengths.size > 1 ? 3 : 4;
+    if (strength >= needed) for (const row of chain.length > 1 ? chain : [end]) this.found.add(row);
+    else if (strength === 3) this.doubtful ??= end;
+  }
+
+  /** Rows that say they are totals and do not add up: a filter may have hidden rows, or they hold averages. */
+  private byLooks(): void {
+    const { blanks, wording, labels, measures, rows } = this.ledger;
+    const proven = new Set([...this.found].map((row) => blanks[row]));
+    const rest = this.worded.filter((row) => !this.found.has(row));
+    if (rest.length === 0) return;
+    const worded = new Set(this.worded);
+    const others = measures.map(({ values }) => values.filter((_, row) => !worded.has(row) && !this.found.has(row)));
+    const ranges = others.map((values) => ({
+      most: values.reduce((most, value) => Math.max(most, Math.abs(value)), 0),
+      mean: values.reduce((sum, value) => sum + value, 0) / values.length,
+      signed: values.some((value) => value < 0) && values.some((value) => value > 0),
+    }));
+    const has = (row: number, test: (value: number, range: (typeof ranges)[number]) => boolean): boolean =>
+      ranges.some((range, at) => test(measures[at]?.values[row] as number, range));
+    const isMean = (row: number): boolean =>
+      has(row, (value, { mean }) => Math.abs(value - mean) < 0.006 * Math.abs(mean));
+    for (const row of rest) {
+      const [alone, last] = [wording[row] === Wording.alone, row === rows - 1];
+      const own = blanks[row] !== 0 && !this.patterns.has(blanks[row] as number);
+      const large = has(row, (value, { most }) => Math.abs(value) > most);
+      const fits = large || (last && (isMean(row) || ranges.some(({ signed }) => signed)));
+      if (own && labels[row] === 1 && (proven.has(blanks[row]) || ((alone || last) && fits && (alone || large))))
+        this.found.add(row);
+      else if (alone && last && labels[row] === 1 && rows > 3)
+        if (own || isMean(row) || has(row, (value, { most }) => Math.abs(value) > 1.5 * most)) this.doubtful ??= row;
+    }
+  }
+
+  run(): Totals {
+    const few = [...this.patterns.values()].filter((rows) => rows.length <= this.ledger.rows / 2 + 1);
+    const patterns = few.sort((a, b) => a.length - b.length).slice(0, MOST_PATTERNS);
+    // Totals of totals add up only once the ones that they cover are known.
+    for (let round = 0, known = -1; round < 4 && this.found.size > known; round++) {
+      known = this.found.size;
+      for (const direction of DIRECTIONS) {
+        this.byWords(direction);
+        for (const pattern of patterns.toReversed()) this.byBlanks(pattern, direction);
+      }
+      if (this.found.size === known) for (const direction of DIRECTIONS) this.bySums(direction);
+    }
+    this.byLooks();
+    const doubtful = this.doubtful === undefined || this.found.has(this.doubtful) ? undefined : this.doubtful;
+    return { found: [...this.found].sort((a, b) => a - b), doubtful };
+  }
+}
+
+export const findTotals = (ledger: Ledger): Totals => new Search(ledger).run();
