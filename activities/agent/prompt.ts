@@ -14,6 +14,8 @@ function surroundings({ spec, assignment }: OpenSession): string {
     `Only ${SOLUTION} is delivered, so it imports no other file. Put your own tests in test_own.py, and run them with \`pytest -q\`.`,
     `What the files import is installed. List any other PyPI requirement in ${PACKAGES}, and Debian packages in ` +
       `${SYSTEM_PACKAGES}, one a line. Installers and downloaders are refused.`,
+    Boolean(assignment.plan.packages?.length) &&
+      `For your commands, the plan adds ${assignment.plan.packages?.join(', ')}.`,
     Object.keys(spec.samples).length > 0 &&
       `\`ls /var/inputs\` shows ${options.privacy ? 'made-up stand-ins for the private samples' : 'the samples'}, each named after its input.`,
     scalars.length > 0 && `Values to try: ${clip(JSON.stringify(Object.fromEntries(scalars)), 1000)}`,

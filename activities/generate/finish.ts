@@ -46,7 +46,8 @@ function mapValues<A, B>(record: Record<string, A>, change: (value: A, name: str
 }
 
 /** Such remarks stay in the result, and out of a private task, which is made to be committed. */
-function mayQuoteCells({ check, status }: Evidence): boolean {
+function tellsOfData({ check, status }: Evidence): boolean {
+  if (check === 'rows') return true;
   return status === 'warning' && (check === 'reading' || check === 'constraints');
 }
 
@@ -89,7 +90,7 @@ export async function finish(dependencies: Dependencies, ending: FinishInput): P
           preload: await preloadOf(settings, source),
           environment: shown.environment,
           verdict: told.verdict,
-          evidence: options.privacy ? evidence.filter((piece) => !mayQuoteCells(piece)) : evidence,
+          evidence: options.privacy ? evidence.filter((piece) => !tellsOfData(piece)) : evidence,
         }
       : undefined;
   const samples = sampleValues(spec, ({ original }) => original);

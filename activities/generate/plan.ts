@@ -3,10 +3,11 @@ import type { Plan } from '../../common/contracts/outcome.js';
 import { isContent, parseScalar } from '../../common/contracts/scalars.js';
 import type { Evidence } from '../../common/contracts/task.js';
 import type { TokenUsage } from '../../common/contracts/usage.js';
-import type { Field, Json, Ref, Value, Values } from '../../common/contracts/values.js';
+import type { Field, Fields, Json, Ref, Value, Values } from '../../common/contracts/values.js';
 import { clip } from '../../common/text.js';
 import { analyzeTests, replaceTest } from '../../lib/analysis/index.js';
 import { askForJson } from '../../lib/model/index.js';
+import { packagesFor } from '../../lib/sandbox/index.js';
 import type { Store } from '../../lib/store/index.js';
 import type { Dependencies } from '../dependencies.js';
 import { askModel } from '../loop/ask-model.js';
@@ -15,6 +16,7 @@ import { loadSpec, type TaskSpec } from '../loop/task-spec.js';
 import { hasInterface } from '../prompts/brief.js';
 import { planPrompt } from '../prompts/steps.js';
 import { defaultsOf } from '../run/inputs.js';
+import { applyChoices, choicesSchema } from './reading-choices.js';
 
 // The approach comes before the status, so that the model tries the job before it refuses it.
 const replySchema = z.object({
@@ -26,6 +28,28 @@ const replySchema = z.object({
   assumptions: z.array(z.string()),
   trialInputs: z.array(z.object({ name: z.string(), value: z.string() })),
 });
+
+/** The optional fields are asked for only where they apply. */
+type Reply = Omit<z.infer<typeof replySchema>, 'status'> & {
+  status: Planning['status'];
+  reading?: z.infer<typeof choicesSchema>;
+  outdatedTests?: string[];
+  packages?: string[];
+};
+
+/** A plan often names these in its approach, and not in its list. */
+const USUAL_PACKAGES =
+  /\b(pandas|polars|numpy|scipy|matplotlib|seaborn|scikit-learn|statsmodels|openpyxl|duckdb|pyarrow)\b/g;
+
+function packagesIn({ packages = [], approach }: Reply): string[] {
+  const named = [...packages, ...(approach.toLowerCase().match(USUAL_PACKAGES) ?? [])].map((name) =>
+    name.trim().toLowerCase(),
+  );
+  return [...new Set(named.filter((name) => /^[a-z0-9][\w.-]*$/.test(name) && packagesFor([name]).length > 0))].slice(
+    0,
+    20,
+  );
+}
 
 /** For an input that the model gave no usable value for. */
 const PLAIN_VALUES: Record<string, Json> = {
@@ -43,6 +67,8 @@ export interface Planning {
   status: 'ready' | 'impossible' | 'question';
   reason: string;
   assignment: Assignment;
+  /** The request's inputs, when the plan has changed how a sample is read. */
+  inputs?: Fields;
   evidence: Evidence[];
   usage: TokenUsage;
 }
@@ -115,12 +141,13 @@ export async function plan(
   );
   const open = unsampled.filter(([name]) => !(name in known)).map(([name]) => name);
 
-  const asking = input.mayAsk
-    ? replySchema.extend({ status: z.enum(['ready', 'impossible', 'question']) })
-    : replySchema;
-  const schema: z.ZodType<
-    Omit<z.infer<typeof replySchema>, 'status'> & Pick<Planning, 'status'> & { outdatedTests?: string[] }
-  > = refines ? (asking as typeof replySchema).extend({ outdatedTests: z.array(z.string()) }) : asking;
+  const schema = z.object({
+    ...(Object.values(spec.samples).some(({ reading }) => reading) && { reading: choicesSchema }),
+    ...replySchema.shape,
+    ...(input.mayAsk && { status: z.enum(['ready', 'impossible', 'question']) }),
+    ...(refines && { outdatedTests: z.array(z.string()) }),
+    ...(options.backend !== 'pipeline' && { packages: z.array(z.string()) }),
+  }) as z.ZodType<Reply>;
   const question = { step: 'plan', maxTokens: input.maxTokens, text: () => planPrompt(spec, open, input.mayAsk) };
   const answer = await askModel(dependencies, spec, question, (model, asked, signal) =>
     askForJson(model, asked, schema, signal),
@@ -129,6 +156,7 @@ export async function plan(
   const reply = answer.status === 'ok' ? answer.value : undefined;
   // The planner has not seen the user's script, so tests reach it only as a whole.
   const made = bounded({ ...reply, ...(code !== undefined && hasInterface(spec) && { functions: [] }) });
+  if (reply && options.backend !== 'pipeline') made.packages = packagesIn(reply);
   const { assumptions } = made;
   const reason = clip(reply?.reason.trim() ?? '', 1500);
 
@@ -137,18 +165,21 @@ export async function plan(
     const proposed = reply?.trialInputs.find((given) => given.name.replace(/^--/, '') === name)?.value;
     trial[name] = name in known ? (known[name] as Value) : await trialValue(store, name, field, proposed);
   }
-  const refined = await dropOutdated(dependencies, spec, reply?.outdatedTests ?? []);
-  const evidence = [...refined.evidence];
+  // A refusal with no reason, or a question with no words, would leave the user nothing to act on.
+  const status = reply && reason ? reply.status : 'ready';
+  const reread = status === 'ready' ? await applyChoices(dependencies, spec, reply?.reading ?? []) : undefined;
+  const refined = await dropOutdated(dependencies, reread?.spec ?? spec, reply?.outdatedTests ?? []);
+  const evidence = [...(reread?.evidence ?? []), ...refined.evidence];
   if (answer.status !== 'ok')
     evidence.push({ check: 'plan', status: 'warning', detail: `The model gave no usable plan: ${answer.reason}` });
   if (assumptions.length > 0)
     evidence.push({ check: 'assumptions', status: 'warning', detail: `Assumed: ${assumptions.join(' | ')}` });
   return {
-    // A refusal with no reason, or a question with no words, would leave the user nothing to act on.
-    status: reply && reason ? reply.status : 'ready',
+    status,
+    inputs: reread?.spec.request.inputs,
     reason,
     assignment: {
-      job: refines ? await store.put(JSON.stringify(refined.spec)) : input.job,
+      job: refines || reread ? await store.put(JSON.stringify(refined.spec)) : input.job,
       plan: made,
       trial,
     },

@@ -16,7 +16,7 @@ import { contractsOf, type TaskSpec } from '../loop/task-spec.js';
 import { resolveContent } from '../run/inputs.js';
 import { cancellation, currentVariables } from '../runtime.js';
 import { readExample } from './examples.js';
-import { CONTEXT_TOKENS } from './samples.js';
+import { detailOf } from './samples.js';
 import { readSampleFor } from './saved-samples.js';
 
 export interface Profiled {
@@ -44,7 +44,7 @@ async function readSpec(dependencies: Dependencies, request: Request): Promise<T
   const given = Object.entries(request.samples);
   const inputs: Fields = {};
   const samples: TaskSpec['samples'] = {};
-  const detail = { ...request.options, maxTokens: Math.floor(CONTEXT_TOKENS / Math.max(1, given.length)) };
+  const detail = detailOf(request);
   for (const [name, value] of given) {
     const isFolder = typeof value === 'string' ? value.endsWith('/') : 'files' in value;
     const declared = request.inputs[name];

@@ -1,5 +1,6 @@
 // Reading a sample, and describing it to the model.
 import type { Options } from '../../common/contracts/options.js';
+import type { Request } from '../../common/contracts/request.js';
 import type { TableContract } from '../../common/contracts/tables.js';
 import type { DirValue, FileValue, Ref } from '../../common/contracts/values.js';
 import { AutoCoderError } from '../../common/errors.js';
@@ -29,6 +30,10 @@ export interface Sample {
   varied?: FileValue;
   contract?: TableContract;
   context: string;
+  /** For the planner: what the reader changed and left out. */
+  reading?: string;
+  /** The sheets of a workbook that has several. */
+  sheets?: string[];
   notes: string[];
 }
 
@@ -38,6 +43,11 @@ export type Detail = Pick<Options, 'maxSampleRows' | 'privacy' | 'cache'> & {
   /** A saved task's, which the sample must meet. */
   contract?: TableContract;
 };
+
+/** The samples of a request share its room in the prompt. */
+export function detailOf({ options, samples }: Request): Omit<Detail, 'input'> {
+  return { ...options, maxTokens: Math.floor(CONTEXT_TOKENS / Math.max(1, Object.keys(samples).length)) };
+}
 
 async function readFileSample(dependencies: Dependencies, original: FileValue, detail: Detail): Promise<Sample> {
   const { store } = dependencies;
@@ -59,6 +69,8 @@ async function readFileSample(dependencies: Dependencies, original: FileValue, d
       varied: seen.varied ? await keep(seen.varied) : undefined,
       contract: seen.contract,
       context: seen.context,
+      reading: seen.reading,
+      sheets: seen.table?.dialect.sheets,
       notes: seen.notes,
     };
   });

@@ -26,6 +26,8 @@ export interface Situation {
   failures: Failure[];
   passing: Probe[];
   advice: string[];
+  /** When nothing failed: what the script did not find in the sample. */
+  doubts?: string[];
   /** Tests that a review found to be right. */
   upheld: string[];
   tried: string[];

@@ -13,5 +13,6 @@ It has no standard input and no display, and may write only to /var/outputs, /tm
 export const FIXTURE_GUIDE = `\
 Tests may \`from solution import ...\`, and may take these pytest fixtures as arguments (do not import or define them):
 - \`run_solution(**inputs)\` runs solution.py as a script and returns a dict from each output's name to a value of its declared type: a str stays a str even if it holds a number, datetimes are timezone-aware, and a file or dir is a Path. Pass Python values, and for a file or dir a str or Path (write the data under \`tmp_path\`). An input that is left out gets its sample or default, if it has one.
-  If the script fails, it raises \`run_solution.Error\`, which has \`.exit_code\` and \`.stderr\`: \`with pytest.raises(run_solution.Error): ...\`.
+  A table that you pass is read as a real one is, so the script gets it in the form described under Data. It is refused if a cell does not fit the type of a column that the script uses.
+  If the script fails or a file is refused, it raises \`run_solution.Error\`, which has \`.exit_code\` and \`.stderr\`: \`with pytest.raises(run_solution.Error): ...\`.
 - \`samples\` is a dict from the name of each sample to its read-only Path.`;

@@ -11,6 +11,9 @@ const TRACEBACK = 'Traceback (most recent call last):';
 /** The line of code under each of the script's frames in a traceback. */
 const FAILING_LINE = /(?<=^ +File "(?!test_|\/)[^"\n]+", line .*\n).+/gm;
 
+const SECOND_LOOK =
+  'The data may write a value in another way than the script expects, or the wrong column may be used. If so, accept both ways, since the tests stay as they are. But the sample may simply have no such rows: if the script is right, or you cannot tell, give it back unchanged. Never loosen a rule of the request to get a result.';
+
 const TITLES: Record<Failure['kind'], string> = {
   reply: 'The last reply was unusable',
   environment: 'The packages could not be installed',
@@ -66,13 +69,17 @@ function failuresOf({ failures }: Situation, share: number, withTraces: boolean)
 }
 
 export function describeSituation(situation: Situation, share: number, script = 'solution.py'): string {
-  const { source, tests, packages, passing, advice, upheld, tried } = situation;
+  const { source, tests, packages, passing, advice, doubts, upheld, tried } = situation;
   const needsTests = situation.failures.some(({ kind }) => kind === 'test' || kind === 'collection');
   return compose(
     section(script, fence(source, 'python')),
     section('test_solution.py', needsTests && fence(clip(tests, Math.ceil(12_000 * share)), 'python')),
     section('Packages', packages.join(', ')),
     section('What failed', failuresOf(situation, share, true)),
+    section(
+      'Every test passes, but the real sample speaks against the script',
+      doubts && compose(bullets(doubts), SECOND_LOOK),
+    ),
     section(
       'What passes, and must keep passing',
       clip(passing.map(({ id }) => id).join(', '), Math.ceil(1500 * Math.sqrt(share))),

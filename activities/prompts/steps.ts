@@ -12,16 +12,29 @@ const ONE_FILE = 'the whole file in one fenced Python block';
 const NO_GUESSES =
   "Never guess a value that you cannot work out by hand, such as a p-value or a fitted score: compute it in the test, with the usual library, from the test's own data.";
 
+const READING =
+  'reading: usually empty. Add an entry for an input only if the way it was read would spoil the job, and then plan for ' +
+  'the new way. Set asWritten if the job inspects how cells are written, or must hand cells on unchanged: the script ' +
+  'then gets the same CSV with every cell as text, as the file has it, and must parse numbers and dates itself. List ' +
+  'sheets if the job needs another sheet or several, or "*" for all, whatever later files call them. Several sheets ' +
+  'arrive as one CSV, one below the other: its first column, "sheet", names each row\'s sheet, and a column that a ' +
+  'sheet lacks is blank in its rows.';
+
 export function planPrompt(spec: TaskSpec, open: string[], mayAsk: boolean): string {
   const { refines, saved, code } = spec.request;
+  const readings = compose(
+    ...Object.entries(spec.samples).map(([name, { reading }]) => reading && `### --${name}\n${reading}`),
+  );
   return compose(
     section('Assumptions so far. List again each that the change leaves standing', bullets(saved?.assumptions ?? [])),
     code !== undefined &&
       `The user has a script already, which you do not see.${hasInterface(spec) ? ' Tests will only run it whole, so list no functions.' : ''} Assume as little as you can.`,
     section('Tests of the task before the change', refines && fence(refines.tests, 'python')),
+    section('How the samples were read', readings),
     'Your step: plan. Write no code. Two engineers will work from your plan without seeing each other: one writes the ' +
       'script, the other its tests. They share only your functions and assumptions, so settle there whatever they could read in two ways.',
     bullets([
+      readings && READING,
       'description: the job in one sentence. approach: how to do it, from which columns and with which libraries, in a few sentences.',
       'status: "ready", unless the request contradicts itself or needs data that no input has ("impossible").' +
         (mayAsk ? ' If a guess could give the user a wrong result, use "question" and ask one thing.' : ''),
@@ -38,6 +51,7 @@ export function planPrompt(spec: TaskSpec, open: string[], mayAsk: boolean): str
         ? `trialInputs: a realistic value, as text, for each of ${open.join(', ')}. The script is tried with them, so choose ` +
           "values that give a non-empty result. For a file, give a small file's content."
         : 'trialInputs: empty.',
+      spec.request.options.backend !== 'pipeline' && 'packages: the PyPI packages that the approach uses.',
       refines && 'outdatedTests: the names of the tests above that the change makes wrong. All others are kept.',
     ]),
   );

@@ -47,6 +47,10 @@ export interface CheckReport {
   advice: string[];
   /** The tests passed, but show nothing about the code. */
   weakTests?: boolean;
+  /** No planted fault could be tried, so nothing shows what the tests are worth. */
+  faultsUntried?: boolean;
+  /** The check passed, but the script finds nothing in the sample. The model may read these, with privacy too. */
+  doubts?: string[];
   /** What the script returned for the samples. */
   outputs?: Values;
   /** The test results, and what the script printed. */
@@ -68,13 +72,14 @@ export function stoppedBy(...failures: Failure[]): CheckReport {
 }
 
 /** One line for a timeline, such as `1 of 7 tests failed`. */
-export function headline({ failures, passing }: CheckReport): string {
+export function headline({ failures, passing, doubts }: CheckReport): string {
   const tests = (probes: Probe[]): number =>
     probes.filter(({ kind }) => kind === 'test' || kind === 'user_test').length;
   const [failed, passed] = [tests(failures), tests(passing)];
   if (failed > 0) return `${failed} of ${failed + passed} tests failed`;
   if (failures[0]) return (failures[0].message.split('\n')[0] ?? '').slice(0, 100);
-  return passed > 0 ? `${passed} of ${passed} tests passed` : 'passed';
+  const all = passed > 0 ? `${passed} of ${passed} tests passed` : 'passed';
+  return doubts ? `${all}, but the script finds nothing in the sample` : all;
 }
 
 export interface Diagnosis {

@@ -75,8 +75,6 @@ export interface CommandStep {
   kind: 'command';
   argv: string[];
   inputs: Inputs;
-  /** Return the text files that the working folder holds afterwards. */
-  keepFiles?: boolean;
 }
 
 /** One process in a sandbox, with fresh state and limits of its own. */
@@ -85,6 +83,8 @@ export type Step = (ScriptStep | PytestStep | CommandStep | { kind: 'import'; mo
   timeout?: number;
   /** Task files that differ in this step, such as a mutant. */
   files?: Record<string, string>;
+  /** Return the text files that the working folder holds afterwards. */
+  keepFiles?: boolean;
   /** Skip this step unless every earlier step without this flag exited with 0. */
   onlyIfPassed?: boolean;
 };

@@ -11,6 +11,8 @@ export interface Plan {
   functions: { signature: string; behaviour: string }[];
   /** What the model chose where the request was silent. */
   assumptions: string[];
+  /** On the agent backend: what is installed before its first command. */
+  packages?: string[];
 }
 
 /** What was done to get an attempt. */

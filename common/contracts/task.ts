@@ -10,7 +10,8 @@ import { nameSchema, type Values } from './values.js';
 /**
  * - `verified`: every check passed, and no expectation changed.
  * - `revised`: passed after a test was changed or dropped.
- * - `unconfirmed`: passed, but the tests catch nothing, or drafts that all pass them disagree.
+ * - `unconfirmed`: passed, but the tests are not shown to catch a fault, the script finds nothing in the sample, or
+ *   drafts that all pass disagree.
  * - `untested`: no tests were written.
  * - `failed`: no attempt passed.
  */

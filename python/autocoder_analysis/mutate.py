@@ -99,7 +99,11 @@ class Mutator:
         parent = self.source.parents.get(node)
         if isinstance(parent, ast.If | ast.While | ast.IfExp) and node is parent.test:
             stops = isinstance(parent, ast.If) and (aborts(parent.body[-1:]) or aborts(parent.orelse[-1:]))
-            return stops or isinstance(parent, ast.While) or is_main_guard(parent) or self._is_guard(node)
+            guards = self._is_guard(node) and not isinstance(node, ast.BoolOp)
+            return stops or isinstance(parent, ast.While) or is_main_guard(parent) or guards
+        # In `if cell and float(cell) > 1000`, only the first half is a guard.
+        if isinstance(parent, ast.BoolOp) and parent is getattr(self.source.parents[parent], "test", None):
+            return self._is_guard(node)
         if isinstance(parent, Function | ast.AnnAssign) and isinstance(node, ast.expr):
             return node is not getattr(parent, "value", None)
         if isinstance(parent, ast.Subscript) and node is parent.slice:

@@ -14,7 +14,7 @@ from typing import Any, NoReturn
 
 import pytest
 
-from autocoder_checks.skew import skew_solution, skewed
+from autocoder_checks.skew import skew_outputs, skew_solution, skewed
 
 #: Exit codes. Any test notices a crash or an endless loop, so those say nothing about the assertions.
 CAUGHT, MISSED, CRASHED, UNTOUCHED = 100, 101, 102, 103
@@ -30,7 +30,10 @@ def pytest_collection(session: pytest.Session) -> None:
     deadline = time.monotonic() + faults["seconds"]
     own = set(FOLDER.iterdir())
     original = (FOLDER / "solution.py").read_text(encoding="utf-8")
-    for source in faults["sources"]:
+    judged = False
+    for source in [*faults["sources"], None]:
+        if source is None and judged and not faults["alwaysSkew"]:
+            break
         (FOLDER / "solution.py").write_text(source or original, encoding="utf-8")
         pid = os.fork()
         if pid == 0:
@@ -38,6 +41,7 @@ def pytest_collection(session: pytest.Session) -> None:
         code = wait_for(pid, deadline)
         if code is None:
             break
+        judged = judged or code in (CAUGHT, MISSED)
         os.write(1, f"\nfault: {WORDS.get(code, 'crashed')}\n".encode())
         for path in {*FOLDER.iterdir(), *Path("/var/outputs").iterdir()} - own:
             shutil.rmtree(path, ignore_errors=True) if path.is_dir() else path.unlink()
@@ -58,7 +62,10 @@ def run_tests(session: pytest.Session, skew: bool) -> NoReturn:
         for stream in (1, 2):
             os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
         if skew:
-            skew_solution()
+            skew_outputs()
+            # A script with no main guard can be run, but not imported.
+            with suppress(Exception, SystemExit):
+                skew_solution()
         session.perform_collect()
         with suppress(session.Failed):
             session.config.hook.pytest_runtestloop(session=session)

@@ -11,11 +11,12 @@ from typing import Any
 import pytest
 
 from .folders import empty
+from .handed_files import answer_for
 from .outputs import OutputProblem, files_in, locate
 from .programs import flags
 from .redaction import shorten
 from .script_runner import ScriptRunner
-from .spec import OUTPUTS, STEP_VARIABLE, spec
+from .spec import OUTPUTS, STEP_VARIABLE, Json, spec
 from .values import parse, spell
 
 RUNNER = pytest.StashKey[ScriptRunner]()
@@ -57,6 +58,7 @@ class RunSolution:
             else:
                 texts[name] = spell(name, spec["inputs"][name], value)
         folder = Path(tempfile.mkdtemp(prefix="run-", dir="/tmp"))
+        texts |= as_read({name: texts[name] for name in inputs if name in texts}, folder)
         empty(OUTPUTS)
         code = self.runner.run(flags(texts), str(folder))
         self.stdout, self.stderr, crash = (take_text(folder / name) for name in ("stdout", "stderr", "crash"))
@@ -65,8 +67,28 @@ class RunSolution:
         return {name: read_output(name, kind, folder) for name, kind in spec["outputs"].items()}
 
 
+def this_step() -> Json:
+    return spec["steps"][int(os.environ[STEP_VARIABLE])]
+
+
+def as_read(given: dict[str, str], folder: Path) -> dict[str, str]:
+    """The paths of the files that the reader changes. One that it refuses fails as a real run would."""
+    leave = this_step()["kind"] == "pytest" and this_step().get("keepFiles", False)
+    answers = {name: answer_for(name, text, leave) for name, text in given.items() if spec["inputs"][name] == "file"}
+    paths = {}
+    for name, answer in answers.items():
+        if "refusal" in answer:
+            raise SolutionError(2, "", f"The file was refused before the script ran. {answer['refusal']}", None)
+        if answer:
+            path = folder / ".inputs" / name / answer["name"]
+            path.parent.mkdir(parents=True)
+            path.write_bytes(answer["text"].encode())
+            paths[name] = str(path)
+    return paths
+
+
 def lacking() -> list[str]:
-    return spec["steps"][int(os.environ[STEP_VARIABLE])].get("lacking", [])
+    return this_step().get("lacking", [])
 
 
 def skip_without(names: Iterable[str]) -> None:
@@ -96,7 +118,7 @@ def read_output(name: str, kind: str, folder: Path) -> Any:
 
 def pytest_configure(config: pytest.Config) -> None:
     config.stash[RUNNER] = ScriptRunner()
-    config.stash[DEFAULTS] = spec["steps"][int(os.environ[STEP_VARIABLE])]["inputs"]
+    config.stash[DEFAULTS] = this_step()["inputs"]
 
 
 @pytest.fixture(scope="session")

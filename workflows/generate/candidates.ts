@@ -31,7 +31,9 @@ export async function firstDrafts(loop: Loop, given?: string): Promise<void> {
   } finally {
     // When the budget runs out, the drafts that were checked in time still count.
     const state = finished.reduce(record, { ...loop.state, suite });
-    const strong = state.attempts.find((attempt) => passed(attempt) && !attempt.report.weakTests);
+    const strong = state.attempts.find(
+      (attempt) => passed(attempt) && !attempt.report.weakTests && !attempt.report.doubts,
+    );
     if (finished.length > 0) advance(loop, focus(state, strong ?? bestOf(state.attempts)));
   }
 }

@@ -1,10 +1,12 @@
 // profile → plan, with the constraints beside it.
 
 import type { Profiled } from '../../activities/generate/profile.js';
+import type { ModelActivities } from '../../activities/index.js';
 import type { Assignment } from '../../activities/loop/assignment.js';
 import type { Request } from '../../common/contracts/request.js';
 import type { TableContract } from '../../common/contracts/tables.js';
 import type { Evidence } from '../../common/contracts/task.js';
+import type { Ref } from '../../common/contracts/values.js';
 import { model, work } from '../activities.js';
 import type { Journal } from '../journal.js';
 import { type Ledger, StopError } from '../ledger.js';
@@ -44,14 +46,18 @@ export async function plan(
   const { journal, ledger, inbox } = context;
   const { job } = profiled;
   const mayAsk = request.options.interactive && questionsLeft > 0;
-  const [planned, constrained] = await Promise.all([
-    ledger.spend('plan', (maxTokens) => journal.step('plan', (label) => model(label).plan({ job, maxTokens, mayAsk }))),
+  const constrain = (job: Ref): ReturnType<ModelActivities['constraints']> | undefined =>
     request.constraints.length > 0 && profiled.hasTables && !request.saved
       ? ledger.spend('constraints', (maxTokens) =>
           journal.step('turn constraints into column checks', (label) => model(label).constraints({ job, maxTokens })),
         )
-      : undefined,
+      : undefined;
+  const [planned, beside] = await Promise.all([
+    ledger.spend('plan', (maxTokens) => journal.step('plan', (label) => model(label).plan({ job, maxTokens, mayAsk }))),
+    constrain(job),
   ]);
+  // A sample that is read in another way has other columns.
+  const constrained = planned.inputs ? await constrain(planned.assignment.job) : beside;
   const { assignment, status, reason } = planned;
   journal.say(
     'assistant',
@@ -61,7 +67,7 @@ export async function plan(
   if (status === 'impossible') throw new StopError(`The model says that the job cannot be done: ${reason}`);
   if (status === 'ready') {
     return {
-      request,
+      request: { ...request, inputs: planned.inputs ?? request.inputs },
       assignment,
       contracts: constrained?.contracts,
       evidence: [...planned.evidence, ...(constrained?.evidence ?? [])],

@@ -49,7 +49,8 @@ export function judge(state: LoopState, agreement: Evidence[], stopped?: string)
   if (uncompared)
     evidence.push({ check: 'agreement', status: 'warning', detail: 'The passing drafts were not compared.' });
   const has = (name: string): boolean => evidence.some(({ check }) => check === name);
-  const doubtful = attempt.report.weakTests || disputed || uncompared || has('skipped');
+  const { weakTests, faultsUntried, doubts } = attempt.report;
+  const doubtful = weakTests || faultsUntried || doubts || disputed || uncompared || has('skipped');
   // Faults are planted for the tests that vouch for the code, which may be the ones that came with it.
   const verdict =
     !state.suite && !has('test strength')

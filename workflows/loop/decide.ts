@@ -8,7 +8,7 @@ export type Move =
   | { kind: 'accept' }
   | { kind: 'give up'; reason: string }
   | { kind: 'new tests'; why: string }
-  | { kind: 'fresh draft' | 'repair' | 'diagnose' };
+  | { kind: 'fresh draft' | 'repair' | 'diagnose' | 'second look' };
 
 /** Reviews in one round. More failing tests than this point at the code. */
 const MAX_REVIEWS = 5;
@@ -23,6 +23,7 @@ export function nextMove(state: LoopState, lastIteration: number): Move {
   const more = iterationOf(state) < lastIteration;
   const rewritable = state.suite !== undefined && !state.suite.locked;
   if (passed(attempt)) {
+    if (attempt.report.doubts && !state.lookedAgain && more) return { kind: 'second look' };
     if (!attempt.report.weakTests || state.strengthened || !rewritable || !more) return { kind: 'accept' };
     return { kind: 'new tests', why: 'The last suite passed whatever the code did. Assert exact expected values.' };
   }

@@ -6,6 +6,7 @@ import { StopError } from '../ledger.js';
 import { attempt, labelOf } from './attempt.js';
 import { nextMove, remedy, reviewable } from './decide.js';
 import type { Loop } from './loop.js';
+import { secondLook } from './second-look.js';
 import { currentOf, passed } from './state.js';
 import { draft, repair, situationOf, writeTests } from './writers.js';
 
@@ -18,6 +19,7 @@ export async function repairLoop(loop: Loop, lastIteration: number): Promise<voi
     if (move.kind === 'new tests') await newTests(loop, move.why);
     else if (move.kind === 'fresh draft' && !loop.script)
       await attempt(withoutUnavailable(loop), await draft(loop), { action: 'fresh draft' });
+    else if (move.kind === 'second look') await secondLook(loop);
     else if (move.kind === 'repair') await repairCode(loop);
     else await treat(loop, await diagnose(loop));
   }

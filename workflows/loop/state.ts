@@ -57,6 +57,8 @@ export interface LoopState {
   revisions: Revision[];
   /** A suite that showed nothing has been written again. */
   strengthened: boolean;
+  /** A script that found nothing in the sample has gone back to the model. */
+  lookedAgain?: boolean;
   /** Repairs in a row that made no progress. */
   stalled: number;
   /** Packages that a diagnosis added, and ones that it replaced. */

@@ -12,9 +12,9 @@ import { type Code, currentOf, type Suite } from './state.js';
 
 export function situationOf({ state }: Loop): Situation {
   const { code, tests, packages, report } = currentOf(state);
-  const { failures, passing, advice } = report;
+  const { failures, passing, advice, doubts } = report;
   const { upheld } = state;
-  return { source: code.source, tests, packages, failures, passing, advice, upheld, tried: fixesTried(state) };
+  return { source: code.source, tests, packages, failures, passing, advice, doubts, upheld, tried: fixesTried(state) };
 }
 
 async function writeCode(

@@ -5,7 +5,7 @@ import type { Values } from '../../../common/contracts/values.js';
 import { clip } from '../../../common/text.js';
 import { analyzeSolution } from '../../../lib/analysis/index.js';
 import type { Dependencies } from '../../dependencies.js';
-import { logOf, runSteps, type Setup } from '../../run-steps.js';
+import { logOf, type Setup } from '../../run-steps.js';
 import type { Assignment } from '../assignment.js';
 import { preloadOf } from '../packages.js';
 import { loadSpec, sampleValues, type TaskSpec } from '../task-spec.js';
@@ -14,12 +14,15 @@ import { judgePasted, probeSteps } from './pasted.js';
 import { withhold } from './privacy.js';
 import { type Checked, remembered } from './remember.js';
 import { failureOf, judgeExample, judgeImports, judgeRun, judgeTests, testLog } from './results.js';
+import { traceStep } from './sample/rows.js';
+import { judgeSample } from './sample/sample.js';
 import { judgeSkipped, runnable } from './skipped.js';
 import { critique, inspectSuite } from './static.js';
 import { judgeStrength, strengthStep } from './strength.js';
+import { runReadingTestFiles } from './test-files.js';
 
-/** For all the runs that only follow a pass: the changed sample and the planted faults. */
-const FOLLOW_UP_SECONDS = 90;
+/** For all the runs that only follow a pass: the planted faults, the traced run and the changed sample. */
+const FOLLOW_UP_SECONDS = 150;
 
 export interface Subject {
   assignment: Assignment;
@@ -103,7 +106,6 @@ async function runAll(
       files: { 'solution_imports.py': parts.imports },
     } satisfies Step,
     tests: tests === undefined ? undefined : pytest(spec, 'test_solution.py', visible),
-    ...probeSteps(spec, visible),
     strength: tests === undefined ? undefined : await strengthStep(settings, source, tests, visible),
   };
   const own = ownSuite(spec, tests);
@@ -112,13 +114,20 @@ async function runAll(
     const step = await strengthStep(settings, source, own, real);
     onReal.ownStrength = { ...step, files: { ...step.files, 'test_solution.py': own } };
   }
-  if (!options.privacy) return runSteps(dependencies, setup, runnable(spec, { ...onReal, ...steps }));
+  const trace = traceStep(spec, source, real);
+  const probes = probeSteps(spec, visible);
+  // What follows a pass comes last, and the most telling first, since it shares its time.
+  const run = (named: Record<string, Step | undefined>, part?: string): Promise<Results> => {
+    const ordered = Object.entries(named).sort(([, a], [, b]) => Number(!!a?.onlyIfPassed) - Number(!!b?.onlyIfPassed));
+    return runReadingTestFiles(dependencies, spec, setup, runnable(spec, Object.fromEntries(ordered)), part);
+  };
+  if (!options.privacy) return run({ ...onReal, ...steps, trace, ...probes });
 
   // Private data gets a sandbox of its own, so that nothing whose output the model sees can read it.
-  const hidden = await runSteps(dependencies, setup, runnable(spec, onReal), 'private');
+  const hidden = await run({ ...onReal, trace }, 'private');
   const standIn: Step | undefined =
     hidden.run && failureOf(hidden.run, options) ? { kind: 'script', inputs: visible } : undefined;
-  return { ...hidden, ...(await runSteps(dependencies, setup, runnable(spec, { standIn, ...steps }))) };
+  return { ...hidden, ...(await run({ standIn, ...steps, ...probes })) };
 }
 
 /** With privacy, a failure that made-up data also causes can be shown in full. */
@@ -159,20 +168,27 @@ async function examine(dependencies: Dependencies, spec: TaskSpec, subject: Subj
   const own = ownSuite(spec, tests);
   const vouching = own ? await inspectSuite(dependencies, own) : suite;
   const strength =
-    passed && vouching ? judgeStrength(vouching.asserts, results.strength ?? results.ownStrength) : undefined;
+    passed && vouching
+      ? await judgeStrength(dependencies.settings, source, vouching.asserts, results.strength ?? results.ownStrength)
+      : undefined;
   const skipped = judgeSkipped(spec, { ...subject.assignment.trial, ...spec.samples }, results);
   const honesty = passed ? await judgePasted(dependencies, spec, source, run?.outputs ?? {}, results) : undefined;
-  const found = merge(before, main, honesty, strength, notBlind(spec, tests), skipped);
+  const outputs = run && !failureOf(run, options) ? run.outputs : undefined;
+  const clean = passed && !honesty?.failures?.length;
+  const sample = clean ? await judgeSample(dependencies, spec, source, outputs, results.trace) : undefined;
+  const found = merge(before, main, sample, honesty, strength, notBlind(spec, tests), skipped);
   const failedStep = [imports, run, results.tests, results.userTests].find((result) => result?.exitCode);
   const log = [testLog(results.tests), testLog(results.userTests), run && logOf(run)].filter(Boolean).join('\n');
   const report = {
     ...found,
     weakTests: strength?.weak,
-    outputs: run && !failureOf(run, options) ? run.outputs : undefined,
+    faultsUntried: strength?.untried,
+    doubts: sample?.doubts,
+    outputs,
     output: clip(log, 16_000),
     exitCode: found.failures.length > 0 ? (failedStep?.exitCode ?? 1) : 0,
   };
-  return { report, repeatable: Boolean(critic.passing?.length) && !cutShort(results, passed) };
+  return { report, repeatable: Boolean(critic.passing?.length) && !cutShort(results, passed) && !strength?.untried };
 }
 
 /** Whether a limit ended or left out something that counts. */

@@ -29,6 +29,11 @@ export function failed(failure: Failure): Findings {
   };
 }
 
+/** A fact that speaks neither for the code nor against it. */
+export function noted(check: string, detail: string): Findings {
+  return { evidence: [{ check, status: 'passed', detail }] };
+}
+
 export function warned(check: string, detail: string): Findings {
   return { evidence: [{ check, status: 'warning', detail }] };
 }

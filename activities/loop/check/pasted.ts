@@ -86,6 +86,21 @@ async function copiesIn(
   });
 }
 
+/** The changed copy keeps the columns' types, but no rule between cells, so a script may be right to stop on it. */
+function judgeStop(source: string, { crash, limit, exitCode }: StepResult, message: string): Findings {
+  const line = crash?.frames.findLast(({ file }) => file.endsWith('solution.py'))?.line;
+  const raises = line !== undefined && /\b(raise|assert)\b/.test(source.split(/\r\n|\r|\n/)[line - 1] ?? '');
+  if (raises || (!crash && !limit && exitCode > 0 && exitCode < 128)) {
+    const own = `The script's own validation${raises ? ` on line ${line}` : ''}`;
+    return succeeded(
+      PROBE,
+      `${own} refused a copy of the sample with altered values, so it reads the file that it is given.`,
+    );
+  }
+  const detail = `The script reads the file that it is given. A copy of the sample with altered values stopped it, as a later file might: ${message.split('\n')[0]}`;
+  return warned(PROBE.id, detail);
+}
+
 /** `results` holds those of `probeSteps`, among others. */
 export async function judgePasted(
   dependencies: Dependencies,
@@ -123,8 +138,7 @@ export async function judgePasted(
     return failed({ ...PROBE, message: `${copies.join('\n')}\nCompute every output from the input.` });
 
   if (unread.length > 0) return warned(PROBE.id, ignoring);
-  if (crash)
-    return warned(PROBE.id, `The script failed on a changed copy of the sample: ${crash.message.split('\n')[0]}`);
+  if (changed && crash) return judgeStop(source, changed, crash.message);
   if (!changed) return succeeded(PROBE, 'The script depends on the file that it is given.');
   const effect =
     same.length > 0

@@ -8,14 +8,13 @@ import { type Findings, warned } from './findings.js';
 import { pythonFile, pythonModules } from './python-files.js';
 
 const MUTANTS = 8;
-/** Fewer faults than this may all be harmless, so the code's results are also changed from outside. */
+/** Fewer faults than this may all be harmless, so the code's results are also changed from outside. So too if all crash. */
 const FEW = 4;
 /** For all faults; for one test; and for one test of a function in which a fault may make a loop endless. */
 const SECONDS = { all: 30, test: 10, loop: 1 };
 
 export async function strengthStep(settings: Settings, source: string, tests: string, inputs: Values): Promise<Step> {
   const planted = (await mutants(settings, source, MUTANTS)).map((mutant) => mutant.source);
-  const sources = planted.length < FEW ? [...planted, null] : planted;
   const mayLoop = /^\s*while\b/m.test(source) && !/\b(run_solution|samples)\b/.test(tests);
   return {
     kind: 'pytest',
@@ -24,7 +23,7 @@ export async function strengthStep(settings: Settings, source: string, tests: st
     files: {
       'conftest.py': pythonFile('plant.py'),
       ...pythonModules('skew.py'),
-      'faults.json': JSON.stringify({ sources, seconds: SECONDS.all }),
+      'faults.json': JSON.stringify({ sources: planted, alwaysSkew: planted.length < FEW, seconds: SECONDS.all }),
     },
     stopAtFirstFailure: true,
     timeout: SECONDS.all + SECONDS.test,
@@ -33,19 +32,35 @@ export async function strengthStep(settings: Settings, source: string, tests: st
   };
 }
 
-export function judgeStrength(asserts: boolean, result: StepResult | undefined): Findings & { weak: boolean } {
+/** `result` is that of `strengthStep` for the same source. */
+export async function judgeStrength(
+  settings: Settings,
+  source: string,
+  asserts: boolean,
+  result: StepResult | undefined,
+): Promise<Findings & { weak: boolean; untried?: true }> {
   const check = 'test strength';
-  if (!asserts) return { ...warned(check, 'The tests assert nothing.'), weak: true };
-  const fates = result?.stdout.match(/(?<=^fault: )\w+$/gm) ?? [];
-  const tally = (fate: string): number => fates.filter((other) => other === fate).length;
-  const [caught, judged] = [tally('caught'), tally('caught') + tally('missed')];
+  const cure = 'Add a test that asserts exact values.';
+  if (!asserts) return { ...warned(check, `The tests assert nothing. ${cure}`), weak: true };
+  const fates: string[] = result?.stdout.match(/(?<=^fault: )\w+$/gm) ?? [];
+  const planted = await mutants(settings, source, MUTANTS);
+  const names = [...planted.map(({ description }) => description), 'results changed from outside'];
+  const survivors = names.filter((_, at) => fates[at] === 'missed');
+  const caught = fates.filter((fate) => fate === 'caught').length;
+  const judged = caught + survivors.length;
   if (judged === 0) {
     const why =
-      fates.length === 1 && tally('untouched') === 1
-        ? 'the code has nothing to plant a fault in'
-        : 'the planted faults crashed, or took too long';
-    return { ...warned(check, `Test strength was not measured: ${why}.`), weak: false };
+      fates.length < names.length
+        ? 'the tests took too long. Make them quicker, as with a smaller sample, and check again.'
+        : `${planted.length > 0 ? 'each made the script crash' : 'the code has nothing to plant a fault in'}, and the tests see no result that could be changed. ${cure}`;
+    const detail = `No planted fault could be tried, so nothing shows that the tests would notice one: ${why}`;
+    return { ...warned(check, detail), weak: false, untried: true };
   }
-  const detail = `The tests caught ${caught} of ${count(judged, 'small fault')} planted in the code (${Math.round((100 * caught) / judged)}%).`;
-  return { evidence: [{ check, status: caught > 0 ? 'passed' : 'warning', detail }], weak: caught === 0 };
+  const detail = [
+    `The tests caught ${caught} of ${count(judged, 'small fault')} planted in the code (${Math.round((100 * caught) / judged)}%).`,
+    survivors.length > 0 && `These survived: ${survivors.join('; ')}.`,
+    caught === 0 && cure,
+  ];
+  const status = caught > 0 ? 'passed' : 'warning';
+  return { evidence: [{ check, status, detail: detail.filter(Boolean).join(' ') }], weak: caught === 0 };
 }
