@@ -34,6 +34,8 @@ test('a clean first pass takes three calls, and gives a task that runs, saves an
     'static analysis passed',
     'tests passed',
     'run passed',
+    'columns warning',
+    'rows passed',
     'changed sample passed',
     'test strength passed',
   ]);
