@@ -1,4 +1,4 @@
-// The registry clients on npm only pull, or build a whole image in one call. None pushes single layers as streams.
+// Written here because no well-kept npm library pushes single layers: they pull, build whole images, or are dated.
 import { request as httpRequest, type IncomingMessage } from 'node:http';
 import { request as httpsRequest } from 'node:https';
 import { pipeline, type Readable } from 'node:stream';
