@@ -10,7 +10,8 @@ import { attachGenerate, type GenerateHandle, startGenerate } from './handle.js'
 import { type AutoCoderOptions, mergeOptions, mergeRunOptions, parseOptions, splitOptions } from './options.js';
 import { encodeRequest } from './request.js';
 import type { GenerateResult } from './result.js';
-import { Task, type TaskOptions } from './task.js';
+import { SavedTask } from './saved/saved-task.js';
+import type { TaskOptions } from './task.js';
 import type { AnyValues, Arguments, FieldSpecs, GenerateRequest, None, Results, Samples } from './types.js';
 
 /** A request, with any options that differ from the coder's. */
@@ -75,13 +76,11 @@ export class AutoCoder {
   }
 
   /** Opens a saved task. It keeps the limits that it was checked with, unless options say otherwise. */
-  async load<A = AnyValues, R = AnyValues>(folder: string, options: TaskOptions = {}): Promise<Task<A, R>> {
+  async load<A = AnyValues, R = AnyValues>(folder: string, options: TaskOptions = {}): Promise<SavedTask<A, R>> {
     const { definition, needs, ...saved } = await loadTask(await this.#link.store(), folder);
     const base = parseOptions(mergeRunOptions(saved.options, this.#options));
-    const task = new Task<A, R>(
-      { context: this.#link, definition, options: base, samples: {}, folder: resolve(folder) },
-      options,
-    );
+    const parts = { context: this.#link, definition, options: base, samples: {}, folder: resolve(folder) };
+    const task = new SavedTask<A, R>(parts, options, this.#options);
     checkGrants(folder, needs, task.parts.options);
     return task;
   }

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { access, chmod, chown, constants, readFile, stat } from 'node:fs/promises';
-import { basename } from 'node:path';
+import { basename, dirname } from 'node:path';
 import { z } from 'zod';
 import { type DebugFindings, type DebugInput, type DebugOutcome, debugInputSchema } from '../common/contracts/debug.js';
 import type { Ref } from '../common/contracts/values.js';
@@ -8,8 +8,10 @@ import { AutoCoderError, messageOf } from '../common/errors.js';
 import { writeAtomically } from '../common/files.js';
 import { modelVariables } from '../common/model-variables.js';
 import { validate } from '../common/validate.js';
+import { checkGrants } from '../lib/saved-task/index.js';
 import type { ClientContext } from './context.js';
 import { gather } from './debug/gather.js';
+import { gatherTask, taskAround } from './debug/saved-task.js';
 import { type AutoCoderOptions, mergeOptions, parseOptions, splitOptions } from './options.js';
 import { upload } from './upload.js';
 import { WorkflowRun } from './workflow-run.js';
@@ -120,12 +122,19 @@ export async function startDebug(
   const { options: own, rest } = splitOptions(job);
   const { inputs, write, signal, docs, expected, ...given } = validate(requestSchema, rest, 'request');
   const name = /\w[\w .-]{0,63}/.exec(basename(given.file))?.[0];
-  const options = parseOptions(mergeOptions({ ...DEFAULTS, name }, defaults, own));
+  const task = await taskAround(given.file);
+  const saved = task?.contents.manifest;
+  const layers: AutoCoderOptions[] = [{ ...DEFAULTS, name }, { ...saved?.options, name: saved?.name }, defaults, own];
+  const options = parseOptions(mergeOptions(...layers, { privacy: saved?.privacy }));
+  if (saved) checkGrants(dirname(given.file), saved.needs, options);
   const flags = Object.entries(inputs).flatMap(([key, value]) =>
     String(value).startsWith('-') ? [`--${key}=${value}`] : [`--${key}`, String(value)],
   );
   const store = await context.store();
-  const { path, layout } = await gather(store, { ...given, args: [...given.args, ...flags] });
+  const whole = { ...given, args: [...given.args, ...flags] };
+  const { path, layout } = task
+    ? { ...task, layout: await gatherTask(store, task, whole) }
+    : await gather(store, whole);
   if (write) {
     await access(path, constants.W_OK).catch(() => {
       throw new AutoCoderError('bad_input', `${given.file} is read-only. Make it writable, or leave out --write.`);

@@ -38,7 +38,7 @@ export class GenerateHandle<A = AnyValues, R = AnyValues> {
       remote,
       outputSpecs,
       store: await remote.context.store(),
-      request: this.#request ?? validate(requestSchema, await remote.input(), 'request'),
+      request: await this.request(),
       generate: async (request) => (await startGenerate<A, R>(remote.context, request, outputSpecs)).result(),
     });
   }
@@ -54,6 +54,11 @@ export class GenerateHandle<A = AnyValues, R = AnyValues> {
   /** Returns once the run has closed and its processes are gone. */
   cancel(): Promise<void> {
     return this.#remote.cancel();
+  }
+
+  /** @internal */
+  async request(): Promise<Request> {
+    return this.#request ?? validate(requestSchema, await this.#remote.input(), 'request');
   }
 
   /** @internal */

@@ -6,7 +6,7 @@ import { fence } from '../common/text.js';
 import { VERDICT_MEANINGS } from '../lib/saved-task/index.js';
 import type { Store } from '../lib/store/index.js';
 import type { StoredDir, StoredFile } from './stored.js';
-import { type RunArguments, Task, type TaskOptions } from './task.js';
+import { type RunArguments, type SaveOptions, Task, type TaskOptions } from './task.js';
 import type { AnyValues, FieldSpecs } from './types.js';
 import { decodeValues } from './values.js';
 import type { WorkflowRun } from './workflow-run.js';
@@ -22,7 +22,7 @@ export interface GenerateResult<A = AnyValues, R = AnyValues> extends Findings {
   sampleOutputs?: R;
   run(...args: RunArguments<A>): Promise<R>;
   asTask(options?: TaskOptions): Task<A, R>;
-  save(folder: string): Promise<void>;
+  save(folder: string, options?: SaveOptions): Promise<void>;
   /** Changes the task, and keeps the tests that still apply. */
   refine(change: string): Promise<GenerateResult<A, R>>;
   /** The explanation, the imports and the code. */
@@ -58,7 +58,17 @@ export function createResult<A, R>(outcome: Outcome, source: Source<A, R>): Gene
   const asTask = (options?: TaskOptions): Task<A, R> => {
     if (!definition)
       throw new AutoCoderError('failed', `The generation failed, so there is no task. ${findings.error ?? ''}`);
-    return new Task({ context: remote.context, definition, options: request.options, samples, outputSpecs }, options);
+    return new Task(
+      {
+        context: remote.context,
+        definition,
+        options: request.options,
+        samples,
+        outputSpecs,
+        examples: request.examples,
+      },
+      options,
+    );
   };
   return {
     id: remote.id,
@@ -70,7 +80,7 @@ export function createResult<A, R>(outcome: Outcome, source: Source<A, R>): Gene
     },
     asTask,
     run: async (...args) => asTask().run(...args),
-    save: async (folder) => asTask().save(folder),
+    save: async (...args) => asTask().save(...args),
     refine: async (change) => {
       if (!change.trim()) throw new AutoCoderError('bad_input', 'Say what should change.');
       return source.generate(refinement(request, { source: findings.solution.source, tests: findings.tests, change }));

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Anomaly, OnAnomaly } from '../common/contracts/anomaly.js';
 import type { SandboxOptions } from '../common/contracts/options.js';
+import type { Example } from '../common/contracts/request.js';
 import type { Evidence, RunOutcome, RunRequest, TaskDefinition, Verdict } from '../common/contracts/task.js';
 import type { Fields, Values } from '../common/contracts/values.js';
 import { AutoCoderError } from '../common/errors.js';
@@ -17,6 +18,11 @@ export interface TaskOptions extends RunOptions {
   retries?: number;
   /** `refuse` throws for inputs or outputs that are not ordinary. @default 'warn' */
   onAnomaly?: OnAnomaly;
+}
+
+export interface SaveOptions {
+  /** Overwrite what was edited by hand, accepted or mapped in the folder. @default false */
+  force?: boolean;
 }
 
 export interface RunControls {
@@ -46,6 +52,8 @@ export interface TaskParts {
   options: SandboxOptions;
   /** The values of inputs that a run leaves out. */
   samples: Values;
+  /** The user's, to be saved with it. */
+  examples?: Example[];
   outputSpecs?: FieldSpecs;
   onAnomaly?: OnAnomaly;
   /** Where it was loaded from. */
@@ -115,6 +123,7 @@ export class Task<A = AnyValues, R = AnyValues> {
     const { context, options, samples } = this.#parts;
     const { signal, onLog, onWarning = (message) => process.emitWarning(message, 'AutoCoder') } = controls;
     const store = await context.store();
+    for (const { check, detail } of definition.evidence) if (check === 'edits') onWarning(detail);
     // What only people read stays out of the run's history.
     const task = { ...definition, tests: '', userTests: undefined, evidence: [] };
     const outcome = await withTemporary(store, async (temporary) => {
@@ -139,9 +148,16 @@ export class Task<A = AnyValues, R = AnyValues> {
   }
 
   /** Writes the task as a folder to read and commit. Neither samples nor secrets go into it. */
-  async save(folder: string): Promise<void> {
-    const { context, definition, options } = this.#parts;
-    await saveTask(await context.store(), folder, definition, options);
+  async save(folder: string, { force }: SaveOptions = {}): Promise<void> {
+    const { context, definition, options, examples, folder: origin } = this.#parts;
+    await saveTask(await context.store(), folder, definition, options, { force, examples, origin });
+  }
+
+  /** @internal */
+  protected become(definition: TaskDefinition): void {
+    const { name, inputs, outputs, verdict, evidence } = definition;
+    Object.assign(this, { name, inputs, outputs, verdict, evidence });
+    this.#parts.definition = definition;
   }
 
   /** @internal */

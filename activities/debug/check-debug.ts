@@ -12,6 +12,7 @@ import { logOf, runSteps } from '../run-steps.js';
 import { obstacleIn } from './obstacles.js';
 import { type DebugSpec, loadDebugSpec, readPython, runStep, setupOf, suiteStep, userTestsStep } from './project.js';
 import { refusalOf } from './refusal.js';
+import { lackingInputs } from './saved-task.js';
 
 /** The innermost line of the script in each traceback. */
 function linesIn(script: string, { failures = [] }: Findings): number[] {
@@ -22,8 +23,8 @@ function linesIn(script: string, { failures = [] }: Findings): number[] {
   });
 }
 
-function judgeRun(spec: DebugSpec, run: StepResult, obstacle: string | undefined): Findings {
-  if (obstacle) return warned('run', `The script could not be run to its end. ${obstacle}`);
+function judgeRun(spec: DebugSpec, run: StepResult | undefined, obstacle: string | undefined): Findings {
+  if (obstacle || !run) return warned('run', `The script could not be run to its end. ${obstacle}`);
   const failure = failureOf(run, spec.request.options);
   const probe = { kind: 'run' as const, id: 'run' };
   return failure ? failed({ ...probe, ...failure }) : succeeded(probe, 'The script ran to its end.');
@@ -50,15 +51,16 @@ export async function checkDebug(
   const bytes = await encodeText(exact, original.encoding);
   if (!bytes) return refused(`The change has characters that ${original.encoding} lacks. Write them as \\u escapes.`);
 
+  const lacking = lackingInputs(project.task);
   const results = await runSteps(dependencies, setupOf(spec, environment, await store.put(bytes)), {
-    run: before?.obstacle ? undefined : runStep(project),
+    run: before?.obstacle || lacking ? undefined : runStep(project),
     userTests: userTestsStep(spec),
     tests: tests === undefined ? undefined : suiteStep(spec, tests),
   });
   const { run, userTests } = results;
   const ranBefore = before?.passing.some(({ kind }) => kind === 'run');
-  const obstacle = before?.obstacle ?? (run && !ranBefore ? obstacleIn(spec, source, run) : undefined);
-  const ofRun = run ? judgeRun(spec, run, obstacle) : { evidence: before?.evidence.filter((it) => it.check === 'run') };
+  const obstacle = lacking ?? before?.obstacle ?? (run && !ranBefore ? obstacleIn(spec, source, run) : undefined);
+  const ofRun = judgeRun(spec, run, obstacle);
   const ofUser = userTests && judgeTests(userTests, 'user_test', options);
   let ofOurs = results.tests && judgeTests(results.tests, 'test', options);
   // Tests that loaded neither before nor after a fix that passes all else are at fault themselves.

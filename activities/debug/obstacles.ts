@@ -50,7 +50,8 @@ export function obstacleIn({ project, request }: DebugSpec, source: string, run:
   if (variable && !project.error?.includes(variable))
     return `The script needs the variable ${variable}. Pass it with --env or --secret, or envVars or secrets.`;
   if (crash && crash.type === exceptionIn(project.error)) return undefined;
-  if (lacksArguments(project, source, run)) return 'The script needs arguments. Give them after --, or as args.';
+  if (!project.task && lacksArguments(project, source, run))
+    return 'The script needs arguments. Give them after --, or as args.';
   if (crash && lacksInput(project, source, crash))
     return 'The script reads its standard input. Put that in a file, and name it with --stdin, or stdin.';
   if (request.options.blockNetwork && NO_NETWORK.test(crash?.trace ?? run.stderr))

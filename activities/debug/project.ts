@@ -9,11 +9,13 @@ import { isStandardLibrary } from '../../lib/sandbox/index.js';
 import { readJson, type Store } from '../../lib/store/index.js';
 import type { TaskSpec } from '../loop/task-spec.js';
 import type { Setup } from '../run-steps.js';
+import type { ReadyTask } from './saved-task.js';
 import { template } from './templates.js';
 
 const PLAIN_TESTS = 'plain_assertions.py';
 
-export interface Project extends Omit<DebugInput, 'docs' | 'options'> {
+export interface Project extends Omit<DebugInput, 'docs' | 'options' | 'task'> {
+  task?: ReadyTask;
   home: string;
   /** Those of `tests` that define no test, and are run from top to bottom. */
   plainTests: string[];
@@ -73,7 +75,7 @@ export function setupOf({ project, request }: DebugSpec, environment: Environmen
   return {
     environment,
     options: request.options,
-    signature: { inputs: {}, outputs: {} },
+    signature: project.task?.signature ?? { inputs: {}, outputs: {} },
     folder: { ...project.files, [project.script]: script },
     cwd: project.cwd === '.' ? undefined : project.cwd,
     files: {},
@@ -83,7 +85,7 @@ export function setupOf({ project, request }: DebugSpec, environment: Environmen
 
 export function runStep(project: Project): Step {
   const { script, args, home, asModule, stdin } = project;
-  if (!asModule && !stdin) return { kind: 'script', inputs: {}, script, args };
+  if (!asModule && !stdin) return { kind: 'script', inputs: project.task?.inputs ?? {}, script, args };
   const folder = asModule ? home : posix.dirname(script);
   const launcher = posix.join(folder, '.launch.py');
   const values = {
@@ -98,7 +100,16 @@ function pytest({ request, project }: DebugSpec, paths: string[], own: Record<st
   const { timeout } = request.options;
   const folders = [...new Set([project.home, posix.dirname(project.script)])].map((path) => JSON.stringify(path));
   const files = { ...own, 'pytest.ini': `[pytest]\npythonpath = ${folders.join(' ')}\n` };
-  return { kind: 'pytest', paths, files, inputs: {}, testTimeout: timeout, timeout: 3 * timeout };
+  const { inputs = {}, lacking = [], otherSamples = [] } = project.task ?? {};
+  return {
+    kind: 'pytest',
+    paths,
+    files,
+    inputs,
+    lacking: [...lacking, ...otherSamples],
+    testTimeout: timeout,
+    timeout: 3 * timeout,
+  };
 }
 
 export function userTestsStep(spec: DebugSpec): Step | undefined {

@@ -3,8 +3,10 @@ import { posix } from 'node:path';
 import type { SourceFile } from '../../common/source-file.js';
 import { clip, fence } from '../../common/text.js';
 import { bullets, compose, section } from '../prompts/brief.js';
+import { FIXTURE_GUIDE } from '../prompts/fixture-guide.js';
 import { outlineOf } from './outline.js';
 import { dottedName, importName, type Project, relative } from './project.js';
+import { taskBrief } from './saved-task.js';
 
 const MODULE_CHARACTERS = 24_000;
 const FILES_LISTED = 60;
@@ -46,7 +48,9 @@ export function briefOf(project: Project, { source, modules, tables }: Material,
   return compose(
     `Debug the user's script ${script}. It is the only file that may change. Keep its names, comments and layout. ` +
       'If the fault lies in another of their files, the job is impossible: say which file, and what is wrong there.',
-    `It runs in the folder "${cwd}", with these arguments to python: ${clip(JSON.stringify(command), 2000)}`,
+    project.task
+      ? taskBrief(project.task)
+      : `It runs in the folder "${cwd}", with these arguments to python: ${clip(JSON.stringify(command), 2000)}`,
     project.stdin && `Its standard input is the file ${project.stdin}.`,
     source.encoding !== 'utf-8' &&
       `The file is in ${source.encoding}, and stays so. It needs a coding line that says so.`,
@@ -67,6 +71,7 @@ export function testsPrompt(project: Project, failure: string | undefined, why: 
   const path = JSON.stringify(relative(project.home, project.script));
   return compose(
     section('How the script failed, before it was fixed', failure && fence(clip(failure, 4000))),
+    section('Fixtures', project.task && FIXTURE_GUIDE),
     section('Why the last test file was thrown away', why && fence(why)),
     failure
       ? 'Your step: write a pytest file of one to three small tests that fail for this fault, and pass once it is fixed.'
@@ -75,10 +80,12 @@ export function testsPrompt(project: Project, failure: string | undefined, why: 
     bullets([
       'Take the intent from the expected behaviour, the docstrings and the names, never from what the code does. Assert ' +
         'only what they settle, and work out each expected value in a comment.',
-      `To call its functions, import from \`${importName(project)}\`. That runs its top-level code, so if it does its work ` +
-        `there, or to test it whole, run it instead: \`subprocess.run([sys.executable, ${
-          project.asModule ? `"-m", "${dottedName(project)}"` : `str(Path(__file__).parent / ${path})`
-        }, ...], capture_output=True, text=True)\`.`,
+      project.task
+        ? 'Run the script only through `run_solution`.'
+        : `To call its functions, import from \`${importName(project)}\`. That runs its top-level code, so if it does its work ` +
+          `there, or to test it whole, run it instead: \`subprocess.run([sys.executable, ${
+            project.asModule ? `"-m", "${dottedName(project)}"` : `str(Path(__file__).parent / ${path})`
+          }, ...], capture_output=True, text=True)\`.`,
       'Build tiny inputs under `tmp_path`. Compare floats with `pytest.approx`. Call nothing at module level.',
     ]),
     'Reply with the whole file in one fenced Python block.',

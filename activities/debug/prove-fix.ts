@@ -31,6 +31,7 @@ const evidence = (status: Evidence['status'], detail: string): Evidence => ({ ch
 
 /** A test that repeats the run that failed. */
 async function rerunTest({ settings }: Dependencies, { project, request }: DebugSpec, fix: Fix): Promise<string> {
+  if (project.task) return template('task_regression', {});
   const source = template('regression', {
     command: commandOf(project),
     cwd: relative(project.home, project.cwd),

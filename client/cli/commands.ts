@@ -4,6 +4,8 @@ import type { Command } from 'commander';
 export const COMMANDS: Record<string, [summary: string, load: () => Promise<Command>]> = {
   generate: ['write and check a task', async () => (await import('./generate.js')).generateCommand()],
   run: ['run a saved task, with no model call', async () => (await import('./run.js')).runCommand()],
+  check: ['test a saved task again, with no model call', async () => (await import('./check.js')).checkCommand()],
+  refine: ['have the model change a saved task', async () => (await import('./refine.js')).refineCommand()],
   batch: ['run a saved task, or a prompt, on many files', async () => (await import('./batch.js')).batchCommand()],
   schedule: ['create and manage scheduled batches', async () => (await import('./schedule.js')).scheduleCommand()],
   accept: [

@@ -7,19 +7,30 @@ import { createInterface } from 'node:readline/promises';
 import type { Answer } from '../../common/contracts/answer.js';
 import type { Pending } from '../../common/contracts/outcome.js';
 import { messageOf } from '../../common/errors.js';
+import { diffOfFile } from '../answer/diff.js';
+import { previewFolder, previewOutputs } from '../answer/preview.js';
 import type { GenerateHandle } from '../handle.js';
+import { decodeValues } from '../values.js';
+import type { WorkflowRun } from '../workflow-run.js';
+import { describeJudgement, describeOutputs, offerCode, paragraphs, titled } from './describe-answer.js';
 import { plain, tell, warn } from './output.js';
-import { describeEvidence } from './report.js';
+import { paintDiff } from './report.js';
 
-export function describePending(id: string, pending: Pending): string {
+export async function describePending({ id, context }: WorkflowRun<unknown>, pending: Pending): Promise<string> {
   if (pending.kind === 'question')
     return `\nThe model asks: ${plain(pending.question)}\nAnswer with: autocoder answer ${id} "…"`;
-  return [
-    `\nsolution.py\n${plain(pending.source)}`,
-    `test_solution.py\n${plain(pending.tests)}`,
-    describeEvidence(pending),
+  const { source, tests, earlierSource, outputs = {}, sampleOutputs = {}, assumptions } = pending;
+  const folder = await previewFolder(context.settings);
+  const previews = await previewOutputs(decodeValues(await context.store(), outputs, sampleOutputs), folder);
+  const diff =
+    earlierSource && (paintDiff(diffOfFile('solution.py', earlierSource, source)) || 'Nothing in the script.');
+  return `\n${paragraphs(
+    describeOutputs(previews),
+    titled('What changed', diff),
+    describeJudgement(pending, assumptions),
+    await offerCode(folder, source, tests),
     `Answer with: autocoder answer ${id} --approve | --reject FEEDBACK | --tests FILE`,
-  ].join('\n');
+  )}`;
 }
 
 async function edit(tests: string): Promise<string> {
@@ -60,7 +71,7 @@ async function readAnswer(pending: Pending, signal: AbortSignal): Promise<Answer
 
 /** Shows what the run waits for and, on a terminal, asks for it. */
 export async function converse(handle: GenerateHandle, pending: Pending, over: AbortSignal): Promise<void> {
-  tell(describePending(handle.id, pending));
+  tell(await describePending(handle.remote, pending));
   if (!process.stdin.isTTY) return;
   // The answer may come from another terminal, or the wait may time out.
   const moot = new AbortController();

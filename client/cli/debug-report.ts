@@ -4,16 +4,10 @@ import { clip } from '../../common/text.js';
 import { EVIDENCE_MARKS } from '../../lib/saved-task/index.js';
 import type { DebugResult } from '../debug.js';
 import { colors, plain } from './output.js';
-import { describeUsage } from './report.js';
+import { describeUsage, paintDiff } from './report.js';
 
 function titled(title: string, body: string | false | undefined): string {
   return body ? `${colors.bold(title)}\n${plain(body).trimEnd()}` : '';
-}
-
-function paintDiff(diff: string): string {
-  const paint = (line: string): string =>
-    line.startsWith('+') ? colors.green(line) : line.startsWith('-') ? colors.red(line) : line;
-  return plain(diff).replace(/\n$/, '').split('\n').map(paint).join('\n');
 }
 
 export function describeDebug(result: DebugResult): string {

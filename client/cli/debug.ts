@@ -8,6 +8,7 @@ import { AutoCoderError } from '../../common/errors.js';
 import { writeAtomically } from '../../common/files.js';
 import { ClientContext } from '../context.js';
 import { isFile } from '../debug/paths.js';
+import { taskAround } from '../debug/saved-task.js';
 import { type DebugResult, type DebugRun, startDebug } from '../debug.js';
 import { type AutoCoderOptions, mergeOptions } from '../options.js';
 import { describeDebug } from './debug-report.js';
@@ -22,7 +23,7 @@ import {
   sandboxOptions,
 } from './flags.js';
 import { follow } from './follow.js';
-import { type JsonFlag, print, tell } from './output.js';
+import { type JsonFlag, print, quoted, tell } from './output.js';
 
 interface Flags extends ModelFlags, SandboxFlags, JsonFlag, Pick<AutoCoderOptions, 'name' | 'privacy' | 'skipTests'> {
   tests?: string[];
@@ -82,7 +83,10 @@ async function debug(script: string, args: string[], flags: Flags): Promise<void
   const result = await follow(run.remote, () => run.result());
   print(flags, result, () => `\n${describeDebug(result)}`);
   await save(run, result, flags);
-  if (result.written) tell(`Wrote the fix to ${script}.`);
+  if (result.written)
+    tell(
+      `Wrote the fix to ${script}.${(await taskAround(script)) ? ` Bring the task up to date with: autocoder check ${quoted(dirname(script))}` : ''}`,
+    );
   else if (result.diff) tell(`${script} is unchanged. To apply the fix, run this again with --write.`);
   if (!result.success) process.exitCode = 1;
 }

@@ -1,4 +1,4 @@
-import { basename, resolve } from 'node:path';
+import { basename, join, resolve } from 'node:path';
 import { Command } from 'commander';
 import { checkWritable } from '../../common/disk.js';
 import { checkTaskFolder } from '../../lib/saved-task/index.js';
@@ -16,7 +16,7 @@ import {
 } from './flags.js';
 import { follow } from './follow.js';
 import { type JsonFlag, plain, print, quoted, tell } from './output.js';
-import { describeResult } from './report.js';
+import { checkReportPath, Presentation, reportOption } from './present.js';
 import { addRequestFlags, type RequestFlags, requestOf } from './request-flags.js';
 
 type Passed =
@@ -31,6 +31,8 @@ type Passed =
   | 'answerTimeout';
 interface Flags extends RequestFlags, ModelFlags, SandboxFlags, JsonFlag, Pick<AutoCoderOptions, Passed> {
   out?: string;
+  force?: boolean;
+  report?: string;
   markdown?: boolean;
 }
 
@@ -51,7 +53,8 @@ async function generate(prompt: string, flags: Flags): Promise<void> {
   };
   const coder = new AutoCoder(mergeOptions<AutoCoderOptions>(modelOptions(flags), sandboxOptions(flags), own));
   const request = await requestOf(prompt, flags);
-  if (out) await checkTaskFolder(out).then(() => checkWritable(out));
+  if (out) await checkTaskFolder(out, flags.force).then(() => checkWritable(out));
+  checkReportPath(flags.report);
 
   const handle = await coder.start(request);
   const result = await follow(
@@ -59,14 +62,21 @@ async function generate(prompt: string, flags: Flags): Promise<void> {
     () => handle.result(),
     (pending, over) => converse(handle, pending, over),
   );
-  if (out && result.success) await result.save(out);
-  print(flags, result, () => (flags.markdown ? plain(result.toMarkdown()) : `\n${describeResult(result)}`));
+  if (out && result.success) await result.save(out, { force: flags.force });
+  const shown = new Presentation(handle.remote.context.settings, result, await handle.request());
+  const text = flags.markdown
+    ? plain(result.toMarkdown())
+    : !flags.json && `\n${await shown.text({ saved: Boolean(out) && result.success })}`;
+  print(flags, result, () => text || '');
+  await shown.writeReport(flags.report);
   if (!result.success) process.exitCode = 1;
   else if (!out) tell('To keep the task, run this again with --out DIR.');
   else {
     const needed = Object.entries(result.asTask().inputs).filter(([, field]) => field.default === undefined);
     const inputs = needed.map(([input, { type }]) => ` --input ${input}=${type.toUpperCase()}`);
-    tell(`Saved. Run it with: autocoder run ${quoted(out)}${inputs.join('')}`);
+    tell(
+      `Saved the script as ${join(out, 'solution.py')}. Run it with: autocoder run ${quoted(out)}${inputs.join('')}`,
+    );
   }
 }
 
@@ -76,6 +86,8 @@ export function generateCommand(): Command {
     .argument('<prompt>', 'the job, in words');
   return addSandboxFlags(addModelFlags(addRequestFlags(command)))
     .option('--out <dir>', 'save the task there')
+    .option('--force', 'save it even over hand edits')
+    .addOption(reportOption())
     .option('--name <name>', 'for listings (default: the name of --out)')
     .option('--candidates <n>', 'independent first drafts', numeric)
     .option('--privacy', 'show the model no cell value')

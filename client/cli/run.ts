@@ -2,15 +2,15 @@ import { Command } from 'commander';
 import type { Anomaly, OnAnomaly } from '../../common/contracts/anomaly.js';
 import type { Fields } from '../../common/contracts/values.js';
 import { AutoCoderError } from '../../common/errors.js';
+import { spellOutput } from '../answer/spell-output.js';
 import { AutoCoder } from '../auto-coder.js';
 import { onAnomalyOption, warnOfAnomaly, withPaths } from './anomalies.js';
 import { addSandboxFlags, inputValues, pairs, repeatable, type SandboxFlags, sandboxOptions } from './flags.js';
 import { openInput, withStandardInput } from './input-files.js';
 import { interruptible } from './interrupt.js';
-import { type JsonFlag, plain, print, quoted, tell, warn } from './output.js';
+import { columns, type JsonFlag, plain, print, quoted, tell, warn } from './output.js';
 import { checkOut, saveFiles } from './output-files.js';
 import { readOption } from './read-flags.js';
-import { describeValues } from './report.js';
 
 interface Flags extends SandboxFlags, JsonFlag {
   input?: string[];
@@ -29,7 +29,6 @@ async function givenInputs(fields: Fields, file: string | undefined, flags: Flag
 
 async function run(folder: string, file: string | undefined, flags: Flags): Promise<void> {
   const task = await new AutoCoder().load(folder, sandboxOptions(flags));
-  for (const { check, detail } of task.evidence) if (check === 'edits') warn(detail);
   const given = await givenInputs(task.inputs, file, flags);
   const input = Object.entries(given).map((pair) => pair.join('='));
   const inputs = inputValues(task.inputs, { ...flags, input });
@@ -53,7 +52,9 @@ async function run(folder: string, file: string | undefined, flags: Flags): Prom
     },
   );
   const outputs = await saveFiles(ran, flags.out);
-  print(flags, outputs, () => describeValues(outputs));
+  print(flags, outputs, () =>
+    columns(Object.entries(outputs).map(([name, value]) => [name, plain(spellOutput(value))])),
+  );
 }
 
 export function runCommand(): Command {

@@ -1,6 +1,7 @@
 import { Command } from 'commander';
 import type { RunState } from '../../common/contracts/outcome.js';
 import { unwrapFailure } from '../../common/failures.js';
+import { diffOf } from '../answer/diff.js';
 import { ClientContext } from '../context.js';
 import { resultOf } from '../debug.js';
 import { GenerateHandle } from '../handle.js';
@@ -8,28 +9,34 @@ import { WorkflowRun } from '../workflow-run.js';
 import { describePending } from './converse.js';
 import { describeDebug } from './debug-report.js';
 import { type JsonFlag, plain, print, tell, toJson } from './output.js';
-import { describeHistory, describeResult, diffOf } from './report.js';
+import { checkReportPath, Presentation, reportOption } from './present.js';
+import { describeHistory } from './report.js';
 import { stepLine } from './step-display.js';
 
 interface Flags extends JsonFlag {
   out?: string;
+  force?: boolean;
+  report?: string;
   markdown?: boolean;
 }
 
 async function showGeneration(handle: GenerateHandle, flags: Flags): Promise<void> {
   const result = await handle.result();
   const history = result.history.map((entry) => ({ ...entry, diff: diffOf(result.history, entry) }));
-  const text = (): string =>
-    [`${result.id}\n${result.url}`, describeHistory(result.history), describeResult(result)].join('\n\n');
+  const shown = new Presentation(handle.remote.context.settings, result, await handle.request());
+  const answer = flags.json || flags.markdown ? '' : await shown.text();
+  const text = (): string => [`${result.id}\n${result.url}`, describeHistory(result.history), answer].join('\n\n');
   print(flags, { ...result, status: 'completed', history }, () =>
     flags.markdown ? plain(result.toMarkdown()) : text(),
   );
+  await shown.writeReport(flags.report);
   if (!flags.out) return;
-  await result.save(flags.out);
+  await result.save(flags.out, { force: flags.force });
   tell(`Saved in ${flags.out}.`);
 }
 
 async function show(id: string, flags: Flags): Promise<void> {
+  checkReportPath(flags.report);
   const remote = await WorkflowRun.attach<never>(new ClientContext(), id);
   const { id: workflowId, url, type } = remote;
   const status = (await (await remote.handle()).describe()).status.name.toLowerCase();
@@ -57,8 +64,9 @@ async function show(id: string, flags: Flags): Promise<void> {
     plain(state?.code ?? ''),
     plain(error ?? state?.error ?? ''),
   ];
+  const waiting = !flags.json && state?.pending && (await describePending(remote, state.pending));
   print(flags, { ...head, ...state, error: error ?? state?.error }, () =>
-    [...lines, state?.pending && describePending(workflowId, state.pending)].filter(Boolean).join('\n'),
+    [...lines, waiting].filter(Boolean).join('\n'),
   );
 }
 
@@ -67,6 +75,8 @@ export function showCommand(): Command {
     .description("show a run, with each attempt's diff")
     .argument('<id>')
     .option('--out <dir>', 'save its task there')
+    .option('--force', 'save it even over hand edits')
+    .addOption(reportOption())
     .option('--markdown', 'print the explanation, imports and code as Markdown')
     .action(show);
 }

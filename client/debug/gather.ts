@@ -48,7 +48,7 @@ function namedFiles(path: string): string[] {
   return filesUnder(path, NAMED_ENTRIES) ?? refuse(`${path} holds more than ${NAMED_ENTRIES} files. Name fewer.`);
 }
 
-async function locateTests(given: string): Promise<string[]> {
+export async function locateTests(given: string): Promise<string[]> {
   const path = await locate('The tests', given);
   const tests = isFolder(path)
     ? namedFiles(path).filter((file) => /^test_.*\.py$|_test\.py$/.test(basename(file)))

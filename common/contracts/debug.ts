@@ -3,7 +3,7 @@ import { z } from 'zod';
 import type { CheckReport } from './check.js';
 import { optionsSchema } from './options.js';
 import type { Usage } from './outcome.js';
-import type { Evidence } from './task.js';
+import { type Evidence, taskSchema } from './task.js';
 import { dirValueSchema, fileValueSchema, type Ref, refSchema } from './values.js';
 
 /** Paths are relative to the folder that holds all of `files`, which is itself `.`. */
@@ -28,6 +28,16 @@ export const debugInputSchema = z
     leftBehind: z
       .object({ files: z.array(z.string()), variables: z.array(z.string()) })
       .default({ files: [], variables: [] }),
+    /** The saved task whose script this is, with the values of its inputs. */
+    task: taskSchema
+      .pick({ inputs: true, outputs: true, contracts: true, environment: true })
+      .extend({
+        prompt: z.string(),
+        values: z.record(z.string(), z.json()),
+        edited: z.array(z.string()),
+        otherSamples: z.array(z.string()),
+      })
+      .optional(),
     error: z.string().trim().optional(),
     expected: z.string().trim().optional(),
     docs: z.array(z.union([z.string().min(1), fileValueSchema, dirValueSchema])).default([]),

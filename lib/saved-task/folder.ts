@@ -7,33 +7,53 @@ import { AutoCoderError, hasCode, messageOf } from '../../common/errors.js';
 import { unreadable } from '../../common/files.js';
 import { validate } from '../../common/validate.js';
 import { readText, type Store } from '../store/index.js';
-import type { Files } from './edits.js';
+import { type ExampleFiles, readExampleFiles } from './examples.js';
 import { type Manifest, manifestSchema, readManifest } from './manifest.js';
 
+/** Files that follow from the others, and that a task can do without. */
+export const COMPANIONS = ['task.ts', 'run.py', 'conftest.py'];
 /** The files beside task.json that a person may edit. */
-export const TEXT_FILES = ['solution.py', 'test_solution.py', 'test_user.py', 'requirements.txt', 'README.md'];
+export const TEXT_FILES = [
+  'solution.py',
+  'test_solution.py',
+  'test_user.py',
+  'requirements.txt',
+  'README.md',
+  ...COMPANIONS,
+];
 const REQUIRED = ['solution.py', 'requirements.txt'];
+
+/** The text of a task's files, by name. A file that is not there is undefined. */
+type Files = Record<string, string | undefined>;
 
 export interface Contents {
   manifest: Manifest;
   files: Files;
+  examples: ExampleFiles;
 }
 
-export async function readContents(folder: string): Promise<Contents> {
-  const manifest = await readManifest(folder);
+export async function readFiles(folder: string): Promise<Files> {
   const read = (name: string): Promise<string | undefined> =>
     readFile(join(folder, name), 'utf8').catch((error: unknown) => {
       if (hasCode(error, 'ENOENT') && !REQUIRED.includes(name)) return undefined;
       throw unreadable('The saved task is incomplete', join(folder, name), error);
     });
   const texts = await Promise.all(TEXT_FILES.map(async (name) => [name, await read(name)]));
-  return { manifest, files: Object.fromEntries(texts) };
+  return Object.fromEntries(texts);
+}
+
+export async function readContents(folder: string): Promise<Contents> {
+  const manifest = await readManifest(folder);
+  return { manifest, files: await readFiles(folder), examples: await readExampleFiles(folder) };
 }
 
 /** The task that the files hold, with the verdict of its last check. */
-export async function definitionOf(store: Store, { manifest, files }: Contents): Promise<TaskDefinition> {
+export async function definitionOf(
+  store: Store,
+  { manifest, files }: Omit<Contents, 'examples'>,
+): Promise<TaskDefinition> {
   const { formatVersion: _f, options: _o, needs: _n, checksum: _c, generated: _g, ...rest } = manifest;
-  const { pythonVersion, systemPackages, ...task } = rest;
+  const { testsChecksum: _t, unsavedExamples: _u, pythonVersion, systemPackages, ...task } = rest;
   return {
     ...task,
     source: files['solution.py'] ?? '',
@@ -43,12 +63,12 @@ export async function definitionOf(store: Store, { manifest, files }: Contents):
   };
 }
 
-/** The reverse of `definitionOf`, but for the README. */
+/** The reverse of `definitionOf`, without the files that follow from these. */
 export async function contentsOf(
   store: Store,
   { source, tests, userTests, environment, ...fields }: TaskDefinition,
-  settings: Pick<Manifest, 'formatVersion' | 'options' | 'needs' | 'checksum'>,
-): Promise<Contents> {
+  settings: Omit<Manifest, keyof TaskDefinition | 'pythonVersion' | 'systemPackages'>,
+): Promise<Omit<Contents, 'examples'>> {
   const { lock, pythonVersion, systemPackages } = environment;
   return {
     manifest: validate(manifestSchema, { ...fields, pythonVersion, systemPackages, ...settings }, 'task'),

@@ -2,7 +2,7 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { z } from 'zod';
-import { sandboxOptionsSchema } from '../../common/contracts/options.js';
+import { type SandboxOptions, sandboxOptionsSchema } from '../../common/contracts/options.js';
 import { type TaskDefinition, taskSchema } from '../../common/contracts/task.js';
 import { AutoCoderError, messageOf } from '../../common/errors.js';
 import { unreadable } from '../../common/files.js';
@@ -25,13 +25,24 @@ export const manifestSchema = taskSchema
     needs: z.object({ network: z.boolean(), secrets: z.array(z.string()), sourceBuilds: z.array(z.string()) }),
     /** Of solution.py and requirements.txt as they were checked. */
     checksum: z.string(),
+    /** Of the request, the tests, the examples, the inputs and the outputs as they were checked. Format 1 has none. */
+    testsChecksum: z.string().optional(),
+    /** How many of the user's examples the folder lacks: they were private, remote or large. */
+    unsavedExamples: z.int().positive().optional(),
     /** A fingerprint of each file as it was generated, by which hand edits are known. Format 1 has none. */
     generated: z.record(z.string(), z.string()).optional(),
   });
 
 export type Manifest = z.infer<typeof manifestSchema>;
 
-function parseJson(path: string, text: string): unknown {
+export function settingsOf(options: SandboxOptions): Pick<Manifest, 'options' | 'needs'> {
+  return {
+    options: { resources: options.resources, timeout: options.timeout, envVars: options.envVars },
+    needs: { network: !options.blockNetwork, secrets: options.secrets, sourceBuilds: options.allowSourceBuilds },
+  };
+}
+
+export function parseJson(path: string, text: string): unknown {
   try {
     return JSON.parse(text.replace(/^\uFEFF/, ''));
   } catch (error) {
@@ -64,7 +75,10 @@ export async function readManifest(folder: string): Promise<Manifest> {
     });
     json[field] = parseJson(own, content);
   }
-  return validate(manifestSchema, json, path);
+  const manifest = validate(manifestSchema, json, path);
+  // Format 1 kept no example, but its evidence counts them.
+  const examples = manifest.evidence.filter(({ check }) => /^example \d+$/.test(check)).length;
+  return manifest.formatVersion === 1 && examples > 0 ? { ...manifest, unsavedExamples: examples } : manifest;
 }
 
 /** The text of task.json and of each field's own file. A file that the task has no use for is undefined. */

@@ -1,50 +1,55 @@
 // The one way to change a saved task in place.
+import type { SandboxOptions } from '../../common/contracts/options.js';
 import type { TaskDefinition } from '../../common/contracts/task.js';
 import type { Store } from '../store/index.js';
-import { checksumOf, editedFiles, fingerprintAround, fingerprintsOf, generatedOf, handwrittenLines } from './edits.js';
+import { companionsOf } from './companions.js';
+import { checksumOf, editedFiles, generatedAfter, generatedOf, testsChecksumOf } from './edits.js';
 import { type Contents, contentsOf, definitionOf, readContents, withLock, writeFiles } from './folder.js';
 import { rememberTask } from './known-tasks.js';
-import { FORMAT_VERSION, manifestFiles, readManifest } from './manifest.js';
-import { updateReadme } from './task-readme.js';
+import { FORMAT_VERSION, manifestFiles, readManifest, settingsOf } from './manifest.js';
+import { patchReadme, taskReadme } from './task-readme.js';
 
-/** What counts as generated after a check or a refinement: all that is new, and nothing that a person wrote. */
-function generatedAfter(before: Contents, after: Contents): Record<string, string> {
-  const earlier = generatedOf(before.manifest, before.files);
-  const generated = fingerprintsOf(after.manifest, after.files);
-  for (const name of editedFiles(before.manifest, before.files)) {
-    const [old, text] = [before.files[name], after.files[name]];
-    generated[name] =
-      name.endsWith('.py') && old !== text
-        ? fingerprintAround(handwrittenLines(earlier[name], old), text)
-        : (earlier[name] ?? '');
-  }
-  return generated;
+/** Brings what follows from the task up to date, but for what a person has edited. */
+function markChecked(before: Contents, after: Contents): void {
+  const { manifest, files } = after;
+  const edited = editedFiles(before).filter((name) => before.files[name] !== undefined);
+  for (const [name, text] of Object.entries(companionsOf(manifest))) if (!edited.includes(name)) files[name] = text;
+  files['README.md'] = edited.includes('README.md')
+    ? patchReadme(files['README.md'] ?? '', before.manifest, manifest)
+    : taskReadme(manifest);
+  manifest.checksum = checksumOf(after);
+  manifest.testsChecksum = testsChecksumOf(after);
+  manifest.generated = generatedAfter(before, after);
 }
 
 /**
  * Reads the task afresh under a lock, and writes what `change` makes of it. Only files that differ are written, so
  * whatever `change` passes on stays as it is, hand edits included. Do slow work first: `change` should be quick.
  *
- * The change counts as the user's own, which saving over the folder would refuse to lose. With `checked`, it is the
- * outcome of checks that ran on the task as `change` returns it.
+ * The change counts as the user's own, which saving over the folder would refuse to lose. With `checkedWith`, it is
+ * the outcome of checks that ran, with those options, on the task as `change` returns it.
  */
 export async function updateTask(
   store: Store,
   folder: string,
   change: (task: TaskDefinition, contents: Contents) => TaskDefinition | Promise<TaskDefinition>,
-  { checked = false } = {},
+  checkedWith?: SandboxOptions,
 ): Promise<TaskDefinition> {
   await readManifest(folder);
   return withLock(folder, async () => {
     const before = await readContents(folder);
     const task = await change(await definitionOf(store, before), before);
-    const { options, needs, checksum } = before.manifest;
-    const after = await contentsOf(store, task, { formatVersion: FORMAT_VERSION, options, needs, checksum });
-    const { manifest, files } = after;
-    files['README.md'] = checked ? updateReadme(before, manifest) : before.files['README.md'];
-    if (checked) manifest.checksum = checksumOf(task.source, files['requirements.txt'] ?? '');
-    manifest.generated = checked ? generatedAfter(before, after) : generatedOf(before.manifest, before.files);
-    await writeFiles(folder, { ...files, ...manifestFiles(manifest) });
+    const { options, needs, checksum, testsChecksum, unsavedExamples } = before.manifest;
+    const { manifest, files } = await contentsOf(store, task, {
+      ...{ formatVersion: FORMAT_VERSION, options, needs, checksum, testsChecksum, unsavedExamples },
+      ...(checkedWith && settingsOf(checkedWith)),
+      generated: generatedOf(before),
+    });
+    const after = { manifest, files: { ...before.files, ...files }, examples: before.examples };
+    if (checkedWith) markChecked(before, after);
+    // Text that is passed on is not written again, since it may have been decoded from other bytes.
+    const changed = Object.entries(after.files).filter(([name, text]) => (text ?? '') !== (before.files[name] ?? ''));
+    await writeFiles(folder, { ...Object.fromEntries(changed), ...manifestFiles(manifest) });
     await rememberTask(store, folder, task.environment.lock);
     return task;
   });

@@ -3,9 +3,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
 import { sandboxOptionsSchema } from '../../../common/contracts/options.js';
-import { editedFiles } from '../../../lib/saved-task/edits.js';
-import { readContents } from '../../../lib/saved-task/folder.js';
-import { loadTask, saveTask, updateTask } from '../../../lib/saved-task/index.js';
+import { editedFiles, loadTask, readContents, saveTask, updateTask } from '../../../lib/saved-task/index.js';
 import { FolderStore } from '../../../lib/store/index.js';
 import { scratch } from '../../support/scratch.js';
 
@@ -15,10 +13,7 @@ const store = new FolderStore(files.folder());
 const OPTIONS = sandboxOptionsSchema.parse({});
 const read = (...path: string[]) => readFileSync(join(...path), 'utf8');
 const load = async (folder: string) => (await loadTask(store, folder)).definition;
-const edits = async (folder: string) => {
-  const { manifest, files: texts } = await readContents(folder);
-  return editedFiles(manifest, texts);
-};
+const edits = async (folder: string) => editedFiles(await readContents(folder));
 
 async function saved() {
   const folder = files.folder();
@@ -59,9 +54,11 @@ test("a check's verdict replaces the old one in an edited README, and the edits 
   appendFileSync(join(folder, 'solution.py'), '# mine\n');
   appendFileSync(join(folder, 'README.md'), '\nAsk finance first.\n');
   const evidence = [{ check: 'tests', status: 'failed' as const, detail: 'It costs $& more.' }];
-  await updateTask(store, folder, (task) => ({ ...task, verdict: 'failed', evidence }), { checked: true });
+  await updateTask(store, folder, (task) => ({ ...task, verdict: 'failed', evidence }), OPTIONS);
   expect((await load(folder)).verdict).toBe('failed');
-  expect(read(folder, 'README.md')).toMatch(/Verdict: failed\n\n.*\n\n- ✗ It costs \$& more.\n\nAsk finance first.\n$/);
+  expect(read(folder, 'README.md')).toMatch(
+    /Verdict: failed\n\n.*\n\n- ✗ It costs \$& more.\n\n.*Ask finance first.\n$/s,
+  );
   expect(await edits(folder)).toEqual(['solution.py', 'README.md']);
 });
 

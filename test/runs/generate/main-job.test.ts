@@ -64,9 +64,12 @@ test('a clean first pass takes three calls, and gives a task that runs, saves an
   await result.save(folder);
   expect(readdirSync(folder).sort()).toEqual([
     'README.md',
+    'conftest.py',
     'requirements.txt',
+    'run.py',
     'solution.py',
     'task.json',
+    'task.ts',
     'test_solution.py',
   ]);
   expect(readFileSync(join(folder, 'requirements.txt'), 'utf8')).toMatch(/pytest==.*--hash=sha256:/s);
