@@ -7,7 +7,7 @@ export { AutoCoderError } from '../common/errors.js';
 export { AutoCoder } from './auto-coder.js';
 export type { BatchHandle } from './batch/handle.js';
 export type { ScheduleInfo, ScheduleRun, Schedules } from './batch/schedules.js';
-export type { FileResult, PromptBatch, ScheduleTiming, TaskBatch } from './batch/types.js';
+export type { FileResult, PromptBatch, ScheduleChanges, ScheduleTiming, TaskBatch } from './batch/types.js';
 export type { DebugRequest, DebugResult } from './debug.js';
 export type { GenerateHandle } from './handle.js';
 export type { AutoCoderOptions, RunOptions } from './options.js';

@@ -10,6 +10,7 @@ import {
   currentBlocks,
   type Entry,
   LAYOUT,
+  linesOfFiles,
   listParts,
   localEntry,
   type Manifest,
@@ -49,7 +50,7 @@ async function readKnown(
         (status === 'ok' || (spec.request.schedule !== undefined && !row.postponed)) &&
         (!row.anomalies || Number(row.run) >= (checks?.since ?? 0)) &&
         (!isWritten || outputFiles(row, spec.outputs).every(([output]) => isWritten(output)));
-      known.set(file, { file, path, status, stamp, content, duplicateOf, sound });
+      known.set(file, { file, path, status, stamp, content, duplicateOf, sound, entry: undefined });
       if (status === 'ok' && content) held.push(content);
     }
   return { known, held };
@@ -120,7 +121,7 @@ async function attachEarlier(
     const isSame = original?.content?.sha256 === content?.sha256 && basename(duplicateOf) === basename(file);
     return original && isSame && isGone(spec, original) ? duplicateOf : undefined;
   };
-  for await (const rows of currentBlocks(storage, parts))
+  for await (const rows of currentBlocks(storage, parts, { only: linesOfFiles([...byName.keys()]) }))
     for (const row of rows) {
       const entry = byName.get(row.file);
       if (entry) entry.earlier = earlierOf(row, movedFrom(row));

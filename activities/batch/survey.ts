@@ -73,7 +73,7 @@ async function prepareSpec(
 
   await checkOutFolder(storage, request.out);
   const manifest = await readManifest(storage, request.out);
-  await claimFolder(manifest, request);
+  await claimFolder(manifest, given);
   manifest.runs++;
   request.onChange ??= manifest.onChange;
   manifest.onChange = request.onChange;

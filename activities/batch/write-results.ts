@@ -7,6 +7,7 @@ import {
   currentBlocks,
   extendHistory,
   LAYOUT,
+  linesOfTwins,
   Originals,
   type Row,
   readBlocks,
@@ -45,7 +46,7 @@ class Spool {
 
   add(text: string): void {
     this.text += text;
-    if (this.text.length > 2 ** 18) this.flush();
+    if (this.text.length > 2 ** 16) this.flush();
   }
 
   /** Gives its path. */
@@ -102,7 +103,8 @@ export async function writeResults(merge: Merge, scratch: string): Promise<Merge
   const listed = new Map(merge.listing.map((entry) => [entry.file, entry]));
   const judge = await judgeOf(merge, listed);
   const originals = new Originals();
-  for await (const rows of currentBlocks(storage, parts))
+  const only = await linesOfTwins(storage, parts);
+  for await (const rows of only ? currentBlocks(storage, parts, { only }) : [])
     for (const row of rows) if (judge(row) === 'current') originals.add(row);
 
   const spools = { rows: spool('rows'), jsonl: spool('jsonl'), csv: spool('csv') };
@@ -113,8 +115,11 @@ export async function writeResults(merge: Merge, scratch: string): Promise<Merge
   const remarks = new Remarks();
   let duplicates = 0;
   spools.csv.add(csvHeader(spec.outputs));
-  for await (const rows of currentBlocks(storage, parts))
+  const lines = new Map<Row, string>();
+  for await (const rows of currentBlocks(storage, parts, { lines }))
     for (const found of rows) {
+      let line = lines.get(found);
+      lines.delete(found);
       const row = found.shape ? merge.conclude(found) : found;
       if (!row) continue;
       const [state, entry, fresh] = [judge(row), listed.get(row.file), row.run === spec.run];
@@ -127,10 +132,11 @@ export async function writeResults(merge: Merge, scratch: string): Promise<Merge
       if (state === 'unnamed' || state === 'removed') remarks[state].add(row.file);
       if (state === 'outdated' && row.status === 'ok' && !originals.has(row)) remarks.outdated.add(row.file);
 
-      Object.assign(row, { duplicateOf, twin: undefined, replaces: undefined });
       if (entry && !entry.todo && !entry.absent) Object.assign(row, { stamp: entry.stamp, path: entry.path });
+      if (line === undefined || entry || duplicateOf !== row.duplicateOf)
+        line = JSON.stringify(Object.assign(row, { duplicateOf, twin: undefined, replaces: undefined }));
       if (row.run >= firstUnpublished) additions.add(resultFor(row));
-      if (state !== 'removed' && state !== 'superseded') spools.rows.add(`${JSON.stringify(row)}\n`);
+      if (state !== 'removed' && state !== 'superseded') spools.rows.add(`${line}\n`);
       if (state !== 'current') continue;
       const result = resultFor(row);
       merge.onResult(result, row);

@@ -25,7 +25,7 @@ import type { AnyValues } from '../types.js';
 import { decodeValues } from '../values.js';
 import { WorkflowRun } from '../workflow-run.js';
 import { checkNotifyVariable } from './outlets.js';
-import { fetchOut, relayed, sendOut } from './relay.js';
+import { fetchOut, relayed, relayedIdOf, sendOut } from './relay.js';
 import { batchIdOf, type Encoded, encodeBatch, type Host, mayGenerate, variablesOf } from './request.js';
 import type { BatchRequest, FileResult } from './types.js';
 
@@ -165,7 +165,7 @@ export async function startBatch(host: Host, job: BatchRequest): Promise<BatchHa
   if (!isS3Address(encoded.request.out)) checkWritable(encoded.request.out);
   checkNotifyVariable(context, encoded.request);
   const request = context.isEmbedded ? encoded.request : await relayed(context, encoded.request);
-  const id = batchIdOf(request);
+  const id = request.relay ? await relayedIdOf(request) : batchIdOf(request);
   if (request.relay && !(await isOpen(context, id))) await sendOut(context, request);
   const remote = await WorkflowRun.start<BatchSummary>(context, {
     type: 'batch',

@@ -2,7 +2,7 @@
 import { stat } from 'node:fs/promises';
 import { hostname } from 'node:os';
 import type { BatchRequest } from '../../common/contracts/batch.js';
-import { messageOf } from '../../common/errors.js';
+import { AutoCoderError, messageOf } from '../../common/errors.js';
 import { hashOf } from '../../common/hash.js';
 import { mapLimited } from '../../common/map-limited.js';
 import {
@@ -23,6 +23,7 @@ import {
 import type { Store } from '../../lib/store/index.js';
 import { isS3Address } from '../../lib/store/index.js';
 import type { ClientContext } from '../context.js';
+import { batchIdOf } from './request.js';
 
 const AT_ONCE = 8;
 
@@ -78,6 +79,12 @@ async function mirror(from: BatchStorage, to: BatchStorage, out: string): Promis
   for (const path of [...RESULT_FILES, LAYOUT.rows, ...tables, LAYOUT.manifest]) await copy(path);
 }
 
+/** Where a worker shares this disk, a batch into a schedule's folder must take turns with the schedule's runs. */
+export async function relayedIdOf(request: BatchRequest): Promise<string> {
+  const { schedule } = await readManifest(folderStorage(absolute(request.cwd, request.out)), request.out);
+  return batchIdOf(schedule ? { ...request, relay: undefined } : request);
+}
+
 /** Sends the out folder to the store, unless the store is ahead of it, as it is after a client that died. */
 export async function sendOut(context: ClientContext, request: BatchRequest): Promise<void> {
   const { here, there } = await placesOf(context, request);
@@ -94,5 +101,11 @@ export async function sendOut(context: ClientContext, request: BatchRequest): Pr
 
 export async function fetchOut(context: ClientContext, request: BatchRequest): Promise<void> {
   const { here, there } = await placesOf(context, request);
-  if (await there.read(LAYOUT.report, async () => true)) await mirror(there, here, request.out);
+  if (!(await there.read(LAYOUT.report, async () => true))) return;
+  const [local, remote] = await Promise.all([readManifest(here, request.out), readManifest(there, request.out)]);
+  if (local.runs >= remote.runs && local.writer?.runId !== remote.writer?.runId) {
+    const cure = 'Its results were kept, and those of this batch were not. Run this one again.';
+    throw new AutoCoderError('bad_input', `Another batch has written to ${request.out} meanwhile. ${cure}`);
+  }
+  await mirror(there, here, request.out);
 }

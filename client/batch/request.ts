@@ -31,13 +31,13 @@ export interface Encoded {
 
 const SOURCES = 'give a file, a folder or a glob';
 const sourceSchema = z.string(SOURCES).min(1, SOURCES);
-const placesSchema = z.object({
+export const placesSchema = z.object({
   files: z.union([sourceSchema.transform((source) => [source]), z.array(sourceSchema).min(1, SOURCES)], SOURCES),
   out: z.string('name a folder for the results').min(1, 'name a folder for the results'),
 });
 
 /** The input that takes each file. `open` are the file inputs that have no value. */
-function chooseEach(each: string | undefined, fields: Fields, fixed: AnyValues, fallback?: string): string {
+export function chooseEach(each: string | undefined, fields: Fields, fixed: AnyValues, fallback?: string): string {
   const files = Object.keys(fields).filter((name) => fields[name]?.type === 'file');
   const open = files.filter((name) => fixed[name] === undefined);
   const chosen = each ?? (open.length === 1 ? open[0] : open.length === 0 ? fallback : undefined);

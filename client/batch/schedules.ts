@@ -1,64 +1,40 @@
 // Temporal Schedules that start a batch.
 import {
-  isGrpcServiceError,
   ScheduleAlreadyRunning,
   type ScheduleDescription,
   type ScheduleHandle,
   ScheduleNotFoundError,
-  type ScheduleSpec,
 } from '@temporalio/client';
-import { z } from 'zod';
-import { type BatchSummary, batchRequestSchema } from '../../common/contracts/batch.js';
-import { secondsSchema } from '../../common/contracts/units.js';
-import { AutoCoderError, messageOf } from '../../common/errors.js';
+import { type BatchSummary, batchRequestSchema, type BatchRequest as Wire } from '../../common/contracts/batch.js';
+import { AutoCoderError } from '../../common/errors.js';
 import { unwrapFailure } from '../../common/failures.js';
+import { hashOf } from '../../common/hash.js';
 import { validate } from '../../common/validate.js';
-import { absolute, checkOutFolder, folderStorage, listSources } from '../../lib/batch-folder/index.js';
-import { isS3Address } from '../../lib/store/index.js';
 import type { AnyValues } from '../types.js';
-import { batchIdOf, encodeBatch, type Host } from './request.js';
-import type { BatchRequest, PromptBatch, ScheduleTiming, TaskBatch } from './types.js';
-
-const WORKFLOW = 'scheduledBatch';
-const INVALID_ARGUMENT = 3;
-
-function isTimeZone(timeZone: string): boolean {
-  try {
-    return Boolean(new Intl.DateTimeFormat('en', { timeZone }));
-  } catch {
-    return false;
-  }
-}
-
-const timingSchema = z
-  .object({
-    id: z.string().regex(/^\w[\w.-]{0,63}$/, 'use up to 64 letters, digits, dots and dashes'),
-    cron: z.string().trim().min(1).optional(),
-    every: secondsSchema.refine((seconds) => Number.isInteger(seconds), 'expected whole seconds').optional(),
-    timeZone: z.string().refine(isTimeZone, 'expected a name such as Europe/Berlin').default('UTC'),
-    settle: z.unknown().optional(),
-    expectEvery: z.unknown().optional(),
-    paused: z.boolean().default(false),
-  })
-  .refine(({ cron, every }) => !cron !== !every, 'give either cron or every');
+import { encodeBatch, type Host } from './request.js';
+import { checkFolderIsFree, checkRunnable, noteFolder, scheduleIds } from './schedule-checks.js';
+import {
+  actionOf,
+  explainTiming,
+  hasTaskChanged,
+  type Plan,
+  planOf,
+  specOf,
+  storedIn,
+  timingSchema,
+  WORKFLOW,
+} from './schedule-plan.js';
+import { originOf, updated } from './schedule-update.js';
+import type { BatchRequest, PromptBatch, ScheduleChanges, ScheduleTiming, TaskBatch } from './types.js';
 
 export interface ScheduleRun {
   /** For `autocoder show`. */
   id: string;
   startedAt: Date;
   status: 'running' | 'completed' | 'failed';
+  /** Its counts are the folder's. The run's own are in `thisRun`. */
   summary?: BatchSummary;
   error?: string;
-}
-
-/** What the schedule's memo holds. */
-interface Plan {
-  cron?: string;
-  /** Seconds. */
-  every?: number;
-  timeZone: string;
-  files: string[];
-  out: string;
 }
 
 export interface ScheduleInfo extends Plan {
@@ -71,6 +47,9 @@ export interface ScheduleInfo extends Plan {
   runs: number;
   /** Whether a worker serves it. Without one, a run waits. */
   served: boolean;
+  /** The folder that its task was read from, and whether that has changed since. Absent where they are not known. */
+  taskFolder?: string;
+  taskChanged?: boolean;
 }
 
 export class Schedules {
@@ -85,7 +64,7 @@ export class Schedules {
   async create<A = AnyValues, R = AnyValues>(
     job: ScheduleTiming & (TaskBatch<A, R> | PromptBatch),
   ): Promise<ScheduleInfo> {
-    const { id, cron, every, timeZone, paused, settle, expectEvery } = validate(timingSchema, job, 'schedule');
+    const { id, paused, settle, expectEvery, ...timing } = validate(timingSchema, job, 'schedule');
     const batch = Object.fromEntries(Object.entries(job).filter(([name]) => !(name in timingSchema.shape)));
     const encoded = await encodeBatch(this.#host, batch as unknown as BatchRequest);
     const request = validate(
@@ -94,55 +73,60 @@ export class Schedules {
       'schedule',
     );
     const { context } = this.#host;
-    const { cwd, files, out } = request;
-    // The embedded server's workers share this disk, so a wrong path shows now rather than in the first run.
-    if (context.isEmbedded && !isS3Address(out)) await checkOutFolder(folderStorage(absolute(cwd, out)), out);
-    if (context.isEmbedded)
-      await listSources(context.settings, { ...request, files: files.filter((file) => !isS3Address(file)) });
-    const plan: Plan = {
-      cron,
-      every,
-      timeZone,
-      files: files.map((file) => absolute(cwd, file)),
-      out: absolute(cwd, out),
-    };
-    const spec: ScheduleSpec = every ? { intervals: [{ every: 1000 * every }] } : { cronExpressions: [cron ?? ''] };
+    await checkRunnable(context, request);
+    await checkFolderIsFree(context, id, request);
+    const plan = planOf(timing, request);
+    const origin = await originOf(await context.store(), batch.task as TaskBatch['task'] | undefined);
     try {
       await (await context.client()).schedule.create({
         scheduleId: id,
-        spec: { ...spec, timezone: timeZone },
-        action: {
-          type: 'startWorkflow',
-          workflowType: WORKFLOW,
-          workflowId: `schedule-${id}`,
-          taskQueue: context.settings.taskQueue,
-          args: [{ batchId: batchIdOf(request), request }],
-        },
+        spec: specOf(plan),
+        action: actionOf(id, context.settings.taskQueue, { plan, request, origin }),
         // After downtime the first missed run starts, and the others are skipped because it is open.
         policies: { overlap: 'SKIP', catchupWindow: '365 days' },
         state: { paused },
-        memo: { plan: { ...plan, files: plan.files.slice(0, 20) } },
+        memo: { plan },
       });
     } catch (error) {
-      if (error instanceof ScheduleAlreadyRunning)
-        throw new AutoCoderError(
-          'bad_input',
-          `There is already a schedule "${id}". Delete it first, or choose another name.`,
-        );
-      const cause = error instanceof Error && isGrpcServiceError(error.cause) ? error.cause : undefined;
-      if (!(error instanceof TypeError) && cause?.code !== INVALID_ARGUMENT) throw error;
-      const example = 'A cron expression is minute, hour, day, month and weekday, such as "0 6 * * 1-5".';
-      throw new AutoCoderError('bad_input', `Invalid schedule. ${cause?.details ?? messageOf(error)}. ${example}`);
+      if (!(error instanceof ScheduleAlreadyRunning)) explainTiming(error);
+      const cure = `Change it with \`autocoder schedule update ${id}\`, or choose another name.`;
+      throw new AutoCoderError('bad_input', `There is already a schedule "${id}". ${cure}`);
     }
+    await noteFolder(context, id, request);
     return this.#describe(id);
   }
 
+  /** From its next run on. With no changes, the task is read again from its folder. */
+  async update(id: string, changes: ScheduleChanges = {}): Promise<ScheduleInfo> {
+    const { context } = this.#host;
+    await this.#with(id, async (handle, found) => {
+      const before = storedIn(found);
+      const isBare = Object.values(changes).every((value) => value === undefined);
+      if (isBare && !before.origin)
+        throw new AutoCoderError(
+          'bad_input',
+          `Say what to change in "${id}": the task's folder, an input or the timing.`,
+        );
+      const stored = await updated(context, id, before, isBare ? { task: before.origin?.folder } : changes);
+      await checkRunnable(context, stored.request);
+      if (stored.plan.out !== before.plan.out) await checkFolderIsFree(context, id, stored.request);
+      const spec = specOf(stored.plan);
+      const isRetimed = hashOf(spec) !== hashOf(specOf(before.plan));
+      const action = actionOf(id, found.action.taskQueue, stored);
+      await handle.update((now) => ({ ...now, action, spec: isRetimed ? spec : now.spec })).catch(explainTiming);
+      await noteFolder(context, id, stored.request);
+    });
+    return this.#describe(id);
+  }
+
+  /** @internal */
+  request(id: string): Promise<Wire> {
+    return this.#with(id, async (_, found) => storedIn(found).request);
+  }
+
   async list(): Promise<ScheduleInfo[]> {
-    const ids: string[] = [];
-    for await (const { scheduleId, memo } of (await this.#host.context.client()).schedule.list())
-      if (memo?.plan) ids.push(scheduleId);
     // A listing lags, so it may name a schedule that has just been deleted.
-    const found = ids.sort().map((id) =>
+    const found = (await scheduleIds(this.#host.context)).map((id) =>
       this.#describe(id).catch((error: unknown) => {
         if (!(error instanceof AutoCoderError && error.code === 'bad_input')) throw error;
       }),
@@ -194,18 +178,22 @@ export class Schedules {
   }
 
   #describe(id: string): Promise<ScheduleInfo> {
-    return this.#with(id, async (_, { memo, state, info, action }) => {
+    return this.#with(id, async (_, found) => {
+      const { state, info, action } = found;
+      const stored = storedIn(found);
       const last = info.recentActions.at(-1);
       const [served, lastRun] = await Promise.all([this.#isServed(action.taskQueue), last && this.#runOf(last)]);
       const nextRuns = state.paused ? [] : info.nextActionTimes.slice(0, 3);
       return {
         id,
-        ...(memo?.plan as Plan),
+        ...stored.plan,
         paused: state.paused,
         nextRuns,
         lastRun,
         runs: info.numActionsTaken,
         served,
+        taskFolder: stored.origin?.folder,
+        taskChanged: await hasTaskChanged(await this.#host.context.store(), stored),
       };
     });
   }

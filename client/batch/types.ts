@@ -90,3 +90,6 @@ export interface ScheduleTiming {
   /** @default false */
   paused?: boolean;
 }
+
+/** What is left out stays as it is, and `inputs` are added to the ones that it has. An empty `notify` ends the alerts. */
+export type ScheduleChanges = Partial<Omit<ScheduleTiming, 'id' | 'paused'> & TaskBatch>;

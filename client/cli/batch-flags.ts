@@ -1,9 +1,9 @@
-// The arguments and flags that `batch` and `schedule create` share, and their meaning as a batch.
+// The arguments and flags that `batch` and the `schedule` commands share, and their meaning as a batch.
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { TYPE_NAMES } from '../../common/contracts/values.js';
 import { AutoCoderError } from '../../common/errors.js';
 import type { AutoCoder } from '../auto-coder.js';
-import type { BatchRequest, PromptBatch } from '../batch/types.js';
+import type { BatchRequest, PromptBatch, TaskBatch } from '../batch/types.js';
 import { type AutoCoderOptions, mergeOptions } from '../options.js';
 import { onAnomalyOption } from './anomalies.js';
 import {
@@ -44,7 +44,20 @@ export function addBatchFlags(command: Command): Command {
   command
     .argument('<dir>', 'the saved task; left out with --prompt')
     .argument('[files...]', 'files, folders, globs or s3:// addresses')
-    .requiredOption('--out <dir>', 'a folder or s3:// prefix for results.csv, results.jsonl and report.html')
+    .requiredOption('--out <dir>', 'a folder or s3:// prefix for results.csv, results.jsonl and report.html');
+  addRunFlags(command)
+    .optionsGroup('Instead of a saved task:')
+    .option('--prompt <text>', 'the job, in words; code is generated once for each set of columns')
+    .addOption(repeatable('--output <NAME:TYPE>', `an output: ${TYPE_NAMES.join(', ')}`))
+    .option('--schema <text>', 'what the data looks like')
+    .addOption(repeatable('--constraint <text>', 'a rule that the data or the job must meet'))
+    .addOption(repeatable('--docs <path or URL>', 'documentation to follow'));
+  return addOptionFlags(command);
+}
+
+/** How the files are run, and what becomes of their results. */
+export function addRunFlags(command: Command): Command {
+  return command
     .addOption(repeatable('--input <NAME=VALUE>', 'an input to hold fixed; with --prompt, NAME:TYPE=VALUE'))
     .addOption(readOption())
     .addOption(new Option('--on-drift <action>', 'for changed columns').choices(['set-aside', 'regenerate']))
@@ -62,13 +75,10 @@ export function addBatchFlags(command: Command): Command {
         'chunk',
       ]),
     )
-    .option('--name <name>', 'for listings and the report')
-    .optionsGroup('Instead of a saved task:')
-    .option('--prompt <text>', 'the job, in words; code is generated once for each set of columns')
-    .addOption(repeatable('--output <NAME:TYPE>', `an output: ${TYPE_NAMES.join(', ')}`))
-    .option('--schema <text>', 'what the data looks like')
-    .addOption(repeatable('--constraint <text>', 'a rule that the data or the job must meet'))
-    .addOption(repeatable('--docs <path or URL>', 'documentation to follow'));
+    .option('--name <name>', 'for listings and the report');
+}
+
+export function addOptionFlags(command: Command): Command {
   addModelFlags(command)
     .optionsGroup('Model and loop:')
     .option('--candidates <n>', 'independent first drafts', numeric)
@@ -76,16 +86,12 @@ export function addBatchFlags(command: Command): Command {
   return addSandboxFlags(command);
 }
 
-export async function batchOf(
-  coder: AutoCoder,
-  first: string,
-  rest: string[],
-  flags: BatchFlags,
-): Promise<BatchRequest> {
-  const { prompt, out, maxGenerations, concurrency, chunkSize, name, privacy, candidates } = flags;
-  const onDrift = flags.onDrift === 'regenerate' ? 'regenerate' : 'setAside';
+/** The flags that mean the same with any task or prompt. One that was not given is undefined. */
+export function controlsOf(flags: BatchFlags): Omit<TaskBatch, 'task' | 'files' | 'inputs'> {
+  const { out, maxGenerations, concurrency, chunkSize, name, privacy, candidates } = flags;
+  const onDrift = flags.onDrift === 'set-aside' ? 'setAside' : flags.onDrift;
   const options = mergeOptions<AutoCoderOptions>(modelOptions(flags), { name, privacy, candidates });
-  const shared = {
+  return {
     ...options,
     out,
     onDrift,
@@ -98,7 +104,17 @@ export async function batchOf(
     concurrency,
     chunkSize,
     isolation: flags.isolation,
-  } as const;
+  };
+}
+
+export async function batchOf(
+  coder: AutoCoder,
+  first: string,
+  rest: string[],
+  flags: BatchFlags,
+): Promise<BatchRequest> {
+  const { prompt } = flags;
+  const shared = controlsOf(flags);
   if (prompt !== undefined) {
     const declared = (flags.input ?? []).filter((input) => /^[^=]*:file(=|$)/.test(input));
     const each = declared.find((input) => !input.includes('='))?.replace(/:file$/, '') ?? 'data';

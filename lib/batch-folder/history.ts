@@ -1,7 +1,6 @@
 // history.jsonl: every result that a folder has held, oldest first. It only grows.
-import { createReadStream, createWriteStream } from 'node:fs';
-import { appendFile, writeFile } from 'node:fs/promises';
-import { pipeline } from 'node:stream/promises';
+import { createReadStream } from 'node:fs';
+import { Readable } from 'node:stream';
 import { LAYOUT } from './layout.js';
 import { readLines } from './rows.js';
 import type { BatchStorage } from './storage.js';
@@ -33,20 +32,21 @@ function keyOfText(line: string): string {
  * are those of the lines. The history is written anew, since neither an append nor S3 would make that atomic.
  */
 export async function extendHistory(storage: BatchStorage, added: string, times: Set<string | null>): Promise<void> {
-  const whole = `${added}.whole`;
   const marks = new RegExp([...times].map((time) => `"time":${JSON.stringify(time)}`).join('|'));
   const held = new Set<string>();
-  await writeFile(whole, '');
-  for await (const lines of readLines(storage, LAYOUT.history)) {
-    const text = `${lines.join('\n')}\n`;
-    if (marks.test(text)) for (const line of lines) held.add(keyOfText(line));
-    await appendFile(whole, text);
-  }
-  if (held.size === 0) await pipeline(createReadStream(added), createWriteStream(whole, { flags: 'a' }));
-  else
+  for await (const lines of readLines(storage, LAYOUT.history))
+    for (const line of lines) if (marks.test(line)) held.add(keyOfText(line));
+
+  async function* extended(old: AsyncIterable<Buffer> | Buffer[]): AsyncGenerator<Buffer | string> {
+    let last: Buffer | undefined;
+    for await (last of old) yield last;
+    if (last?.length && last.at(-1) !== 0x0a) yield '\n';
     for await (const lines of readLines({ read: (path, consume) => consume(createReadStream(path)) }, added)) {
-      const lacking = lines.filter((line) => !held.has(keyOfText(line)));
-      await appendFile(whole, lacking.map((line) => `${line}\n`).join(''));
+      const lacking = held.size > 0 ? lines.filter((line) => !held.has(keyOfText(line))) : lines;
+      if (lacking.length > 0) yield `${lacking.join('\n')}\n`;
     }
-  await storage.write(LAYOUT.history, createReadStream(whole));
+  }
+  const write = (old: Readable | Buffer[]): Promise<true> =>
+    storage.write(LAYOUT.history, Readable.from(extended(old), { objectMode: false })).then(() => true);
+  if (!(await storage.read(LAYOUT.history, write))) await write([]);
 }

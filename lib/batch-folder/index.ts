@@ -16,7 +16,17 @@ export {
 } from './layout.js';
 export { type Manifest, readManifest, type Version, writeManifest } from './manifest.js';
 export { Originals } from './originals.js';
-export { byFile, currentBlocks, currentRows, listParts, partPath, readBlocks, readRows } from './rows.js';
+export {
+  byFile,
+  currentBlocks,
+  currentRows,
+  linesOfFiles,
+  linesOfTwins,
+  listParts,
+  partPath,
+  readBlocks,
+  readRows,
+} from './rows.js';
 export { listSources } from './sources.js';
 export { type BatchStorage, folderStorage, type Guard, openStorage } from './storage.js';
 export { checkTableFiles } from './tables.js';

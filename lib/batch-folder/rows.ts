@@ -52,10 +52,27 @@ export async function* readLines(storage: Pick<BatchStorage, 'read'>, path: stri
   if (rest) yield [rest];
 }
 
+/** For large folders, where parsing and writing the rows is most of a run's cost. */
+export interface Shortcuts {
+  /** Merged rows whose line fails this test are passed over. The rows of parts never are. */
+  only?: (line: string) => boolean;
+  /** Gains the line of each merged row, so that one which stays the same need not be written anew. */
+  lines?: Map<Row, string>;
+}
+
 /** The rows of files that are read one after another, in blocks. A file that is not there has none. */
-export async function* readBlocks(storage: BatchStorage, paths: string[]): AsyncGenerator<Row[]> {
+export async function* readBlocks(
+  storage: BatchStorage,
+  paths: string[],
+  { only, lines }: Shortcuts = {},
+): AsyncGenerator<Row[]> {
   for (const path of paths)
-    for await (const lines of readLines(storage, path)) yield lines.map((line) => parseRow(line, path));
+    for await (const block of readLines(storage, path)) {
+      const wanted = only ? block.filter(only) : block;
+      const rows = wanted.map((line) => parseRow(line, path));
+      if (lines) for (const [index, row] of rows.entries()) lines.set(row, wanted[index] as string);
+      if (rows.length > 0) yield rows;
+    }
 }
 
 export async function* readRows(storage: BatchStorage, paths: string[]): AsyncGenerator<Row> {
@@ -90,15 +107,41 @@ async function* merged(earlier: AsyncIterable<Row[]>, later: AsyncGenerator<Row[
 }
 
 /** Each delivery's latest row, from the merged rows and these parts, in blocks. */
-export function currentBlocks(storage: BatchStorage, parts: string[]): AsyncGenerator<Row[]> {
+export function currentBlocks(storage: BatchStorage, parts: string[], shortcuts?: Shortcuts): AsyncGenerator<Row[]> {
   const passes = new Map<string, string[]>();
   for (const path of parts) {
     const pass = path.replace(/-\d+\.jsonl$/, '');
     passes.set(pass, [...(passes.get(pass) ?? []), path]);
   }
-  return [[LAYOUT.rows], ...passes.values()].map((paths) => readBlocks(storage, paths)).reduce(merged);
+  const merging = [...passes.values()].map((paths) => readBlocks(storage, paths));
+  return merging.reduce(merged, readBlocks(storage, [LAYOUT.rows], shortcuts));
 }
 
 export async function* currentRows(storage: BatchStorage, parts: string[]): AsyncGenerator<Row> {
   for await (const rows of currentBlocks(storage, parts)) yield* rows;
+}
+
+/** A test for the lines of these files. A row's first field is its file. */
+export function linesOfFiles(files: string[]): (line: string) => boolean {
+  const start = (line: string): string => line.slice(0, line.indexOf('",'));
+  const starts = new Set(files.map((file) => start(JSON.stringify({ file, status: '' }))));
+  return (line) => starts.has(start(line));
+}
+
+/** A test for the lines whose content may be another row's too. Undefined if there are none. */
+export async function linesOfTwins(
+  storage: BatchStorage,
+  parts: string[],
+): Promise<((line: string) => boolean) | undefined> {
+  const mark = '"content":{"sha256":"';
+  // Seven digits make a small integer, and a chance match costs no more than parsing two rows.
+  const startOfHash = (line: string): number | undefined => {
+    const at = line.indexOf(mark);
+    return at < 0 ? undefined : Number.parseInt(line.substring(at + mark.length, at + mark.length + 7), 16);
+  };
+  const [seen, repeated] = [new Set<number | undefined>(), new Set<number | undefined>()];
+  for (const path of [LAYOUT.rows, ...parts])
+    for await (const lines of readLines(storage, path))
+      for (const hash of lines.map(startOfHash)) if (hash !== undefined) (seen.has(hash) ? repeated : seen).add(hash);
+  return repeated.size > 0 ? (line) => repeated.has(startOfHash(line)) : undefined;
 }

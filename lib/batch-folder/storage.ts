@@ -60,7 +60,7 @@ export function folderStorage(root: string, guard = UNGUARDED): BatchStorage {
   const unlessMissing = (error: unknown): undefined => (hasCode(error, 'ENOENT') ? undefined : explain(error));
   return {
     async read(path, consume) {
-      const content = (await open(await at(path)).catch(unlessMissing))?.createReadStream();
+      const content = (await open(await at(path)).catch(unlessMissing))?.createReadStream({ highWaterMark: 2 ** 18 });
       return content && consume(content).finally(() => content.destroy());
     },
     write: async (path, content) => writeAtomically(await at(path), content).catch(explain),

@@ -10,7 +10,7 @@ const files = scratch();
 const [RUN, TIME] = ['000000003', '2025-01-03T00:00:00.000Z'];
 const spec = { run: RUN, time: TIME, key: 'job', growing: true, request: {}, outputs: { n: { type: 'int' } } };
 const row = (file: string, n: number, more = {}) => {
-  const content = { sha256: `hash${n}`, size: 1 };
+  const content = { sha256: String(n).repeat(64), size: 1 };
   return { file, status: 'ok', run: '000000001', job: 'job', stamp: '', content, outputs: { n }, ...more };
 };
 const fresh = (file: string, n: number) => row(file, n, { run: RUN, time: TIME, received: TIME });

@@ -1,4 +1,4 @@
-import { appendFileSync, mkdirSync, rmSync } from 'node:fs';
+import { appendFileSync, cpSync, mkdirSync, renameSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { AutoCoder } from 'temporal-autocoder';
@@ -6,7 +6,7 @@ import { beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 import { ownHome, PATIENTLY } from '../../support/product.js';
 import { REVENUE } from '../../support/revenue.js';
 import { scratch } from '../../support/scratch.js';
-import { resultsIn, sales, saveMoody, vendors, write } from './support.js';
+import { countedIn, historyIn, resultsIn, sales, saveMoody, vendors, write } from './support.js';
 
 const files = scratch();
 const product = ownHome();
@@ -39,9 +39,11 @@ test('a schedule is created, listed, paused, resumed and deleted, and says what 
   expect(await coder.schedule.pause('daily')).toMatchObject({ paused: true, nextRuns: [] });
   expect(await coder.schedule.resume('daily')).toMatchObject({ paused: false, files: [join(cwd, 'in/*.csv')] });
 
-  const job = { id: 'other', task, files: cwd, out: join(cwd, 'out') };
+  symlinkSync('out', join(cwd, 'link'));
+  const job = { id: 'other', task, files: cwd, out: join(cwd, 'other') };
   for (const [change, message] of [
     [{ id: 'daily', every: '1h' }, /already a schedule "daily"/],
+    [{ every: '1h', out: join(cwd, 'link') }, /in use by the schedule "daily"/],
     [{}, /either cron or every/],
     [{ cron: '61 * * * *' }, /Invalid schedule.*such as "0 6/],
     [{ cron: '0 6 * * *', timeZone: 'Mars/Olympus' }, /timeZone/],
@@ -51,6 +53,18 @@ test('a schedule is created, listed, paused, resumed and deleted, and says what 
     const refusal = { code: 'bad_input', message: expect.stringMatching(message) };
     await expect(coder.schedule.create({ ...job, ...change })).rejects.toMatchObject(refusal);
   }
+  const update = (...args: string[]) => product.cli(['schedule', 'update', 'daily', ...args]);
+  expect((await update('--time-zone', 'UTC')).stdout).toMatch(/daily +30 6 \* \* \* +UTC +\S+ 06:30:00/);
+  expect(await coder.schedule.update('daily', { every: '30d' })).not.toHaveProperty('cron', expect.any(String));
+  for (const [change, message] of [
+    [{ cron: '61 * * * *' }, /Invalid schedule/],
+    [{ inputs: { min_prise: 1 } }, /min_prise/],
+    [{ task: join(cwd, 'gone') }, /gone/],
+    [{ onDrit: 'regenerate' }, /onDrit/],
+  ])
+    await expect(coder.schedule.update('daily', change)).rejects.toThrow(message);
+  expect(await find('daily')).toMatchObject({ every: 30 * 86_400, timeZone: 'UTC', files: [join(cwd, 'in/*.csv')] });
+
   // No worker serves this run, so it goes with its schedule.
   await coder.schedule.trigger('daily');
   await vi.waitFor(async () => expect((await find('daily')).lastRun.status).toBe('running'), SLOWLY);
@@ -96,7 +110,7 @@ test('downtime makes one catch-up run, and each run adds what is new, changed an
   await coder.schedule.trigger('inbox');
   expect(await finished('inbox', 3)).toMatchObject({ summary: { processed: 1, waiting: 0 } });
   expect(units()).toEqual([1, 3, undefined, 4, 5]);
-  expect((await product.cli(['schedule', 'list'])).stdout).toMatch(/inbox +every 1s .* 5 files: 4 ok, 1 failed/);
+  expect((await product.cli(['schedule', 'list'])).stdout).toMatch(/inbox +every 1s .* 1 ok +5 files: 4 ok, 1 failed/);
 });
 
 test('a file that the cap on generations left over is taken up by the next run', async () => {
@@ -114,4 +128,62 @@ test('a file that the cap on generations left over is taken up by the next run',
     await coder.schedule.trigger('capped');
     expect(await finished('capped', run)).toMatchObject({ summary: { ok: run } });
   }
+});
+
+test('a feed whose files are archived, sent again and removed, and whose task changes', async () => {
+  const { coder, find, finished } = open();
+  const dev = product.cli(['dev']);
+  onTestFinished(async () => void (dev.child.kill() && (await dev)));
+  const cwd = write(files.folder(), {
+    'in/a.csv': sales(1),
+    'in/b.csv': sales(2),
+    'in/bad.csv': '',
+    'in/done/.keep': '',
+  });
+  const [own, out] = [join(cwd, 'task'), join(cwd, 'out')];
+  cpSync(task, own, { recursive: true });
+  const cli = (...args: string[]) => product.cli(args, {}, cwd);
+  await cli('schedule', 'create', 'feed', 'task', 'in', '--out', 'out', '--every', '1d', '--settle', '0', '--paused');
+  let runs = 0;
+  const run = async () => (await coder.schedule.trigger('feed')) && (await finished('feed', ++runs)).summary;
+  expect(await run()).toMatchObject({ success: false, thisRun: { ok: 2, failed: 1 } });
+
+  renameSync(join(cwd, 'in/a.csv'), join(cwd, 'in/done/a.csv'));
+  renameSync(join(cwd, 'in/b.csv'), join(cwd, 'b.csv'));
+  rmSync(join(cwd, 'in/bad.csv'));
+  expect(await run()).toMatchObject({ success: true, total: 3, duplicates: 1, thisRun: { ok: 1, failed: 0 } });
+  expect(countedIn(out)).toEqual([10, 20]);
+  expect(historyIn(out).filter(({ status }) => status === 'failed')).toHaveLength(1);
+
+  // By hand, from another folder that has a file of the same relative name, and with an input's default spelled out.
+  const elsewhere = write(files.folder(), { 'in/b.csv': sales(3) });
+  await product.cli(['batch', own, 'in', join(cwd, 'in'), '--input', 'min_price=5', '--out', out], {}, elsewhere);
+  expect(countedIn(out)).toEqual([30, 10, 20]);
+
+  write(cwd, { 'in/done/a.csv': sales(4) });
+  await run();
+  expect(countedIn(out)).toEqual([30, 20, 40]);
+
+  expect(await find('feed')).toMatchObject({ taskFolder: own, taskChanged: false });
+  appendFileSync(join(own, 'solution.py'), '# edited\n');
+  expect((await cli('schedule', 'list')).stdout).toMatch(/feed: The task in .* has changed.*schedule update feed/);
+  expect((await cli('schedule', 'update', 'feed', '--json')).json()).toMatchObject({
+    taskChanged: false,
+    paused: true,
+  });
+  expect(await run()).toMatchObject({
+    total: 1,
+    outdated: 2,
+    notes: [expect.stringMatching(/another task or other inputs/)],
+  });
+  expect(resultsIn(out)).toMatchObject([{ file: 'in/done/a.csv', version: 'v2' }]);
+
+  await cli('schedule', 'update', 'feed', '--input', 'min_price=1');
+  await run();
+  const back = await cli('batch', 'task', 'b.csv', '--input', 'min_price=1', '--out', 'out', '--json');
+  expect(back.json()).toMatchObject({ total: 2, outdated: 1 });
+  expect(resultsIn(out).map(({ inputs, outputs }) => [inputs.min_price, outputs.total_revenue])).toEqual([
+    [1, 32.5],
+    [1, 52.5],
+  ]);
 });
