@@ -1,4 +1,4 @@
-// Written here because no well-kept npm library pushes single layers: they pull, build whole images, or are dated.
+// Our own client: the two on npm that push layers are a 0.2 release and one built on restify, with few users each.
 import { request as httpRequest, type IncomingMessage } from 'node:http';
 import { request as httpsRequest } from 'node:https';
 import { pipeline, type Readable } from 'node:stream';
