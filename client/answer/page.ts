@@ -2,11 +2,11 @@
 import { readFile, stat } from 'node:fs/promises';
 import { basename, extname } from 'node:path';
 import type { Findings } from '../../common/contracts/outcome.js';
-import { clip, count } from '../../common/text.js';
+import { clip } from '../../common/text.js';
 import { type Content, html, renderPage } from '../../lib/report/index.js';
 import { assumptionsIn, EVIDENCE_MARKS, VERDICT_MEANINGS } from '../../lib/saved-task/index.js';
 import { diffOf } from './diff.js';
-import type { Preview } from './preview.js';
+import { type Preview, rowsShown } from './preview.js';
 
 /** A browser runs no script of an SVG that is shown as a picture. */
 const PICTURES: Record<string, string> = {
@@ -46,7 +46,7 @@ async function output({ name, value, table, lines, files }: Preview): Promise<Co
     files ? html`<p class="quiet">${value}</p>` : value && code(clip(value, 20_000)),
     table &&
       html`<div class="scroll"><table><thead><tr>${table.columns.map((column) => html`<th>${column}</th>`)}</tr></thead>
-<tbody>${table.rows.map(row)}</tbody></table></div><p class="quiet">${table.rows.length} of ${count(table.total, 'row')}</p>`,
+<tbody>${table.rows.map(row)}</tbody></table></div><p class="quiet">${rowsShown(table)}</p>`,
     lines && code(lines.join('\n')),
     await Promise.all(pictures.map(picture)),
   ];

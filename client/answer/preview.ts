@@ -5,6 +5,7 @@ import { extname, join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { AutoCoderError } from '../../common/errors.js';
 import type { Settings } from '../../common/settings.js';
+import { count } from '../../common/text.js';
 import { firstRows, type TableStart } from '../../lib/compare/index.js';
 import { StoredDir, StoredFile } from '../stored.js';
 import type { AnyValues } from '../types.js';
@@ -12,6 +13,7 @@ import { spellOutput } from './spell-output.js';
 
 const ROWS = 10;
 const FILES_LISTED = 20;
+const CONVERTED_BYTES = 16 * 2 ** 20;
 const KEPT_MS = 7 * 86_400_000;
 
 export interface Preview {
@@ -23,6 +25,11 @@ export interface Preview {
   lines?: string[];
   /** The path of each file, for the pictures among them. */
   files?: string[];
+}
+
+export function rowsShown({ rows, total }: TableStart): string {
+  if (total === rows.length) return count(total, 'row');
+  return `the first ${rows.length} ${total === undefined ? '' : `of ${total} `}rows`;
 }
 
 /** A new folder in the home, for files that the user may want to open. Those of a week ago are removed. */
@@ -39,6 +46,7 @@ export async function previewFolder({ home }: Settings): Promise<string> {
 /** The reader turns a workbook or a Parquet file into CSV. */
 async function tableIn(path: string, folder: string): Promise<TableStart | undefined> {
   if (!/^\.(xlsx?|ods|parquet)$/i.test(extname(path))) return firstRows(path, ROWS);
+  if ((await stat(path)).size > CONVERTED_BYTES) return undefined;
   const { readInput } = await import('../../lib/tables/index.js');
   const scratch = await mkdtemp(join(folder, 'table-'));
   try {

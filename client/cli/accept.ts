@@ -4,7 +4,7 @@ import { count } from '../../common/text.js';
 import { AutoCoder } from '../auto-coder.js';
 import { warnOfAnomaly } from './anomalies.js';
 import { addSandboxFlags, inputValues, pairs, repeatable, type SandboxFlags, sandboxOptions } from './flags.js';
-import { openInput } from './input-files.js';
+import { openInput, withStandardInput } from './input-files.js';
 import { interruptible } from './interrupt.js';
 import { type JsonFlag, print, warn } from './output.js';
 import { readOption } from './read-flags.js';
@@ -23,7 +23,10 @@ async function accept(folder: string, files: string[], flags: Flags): Promise<vo
       `Name the files that are ordinary, as in: autocoder accept ${folder} march.csv`,
     );
   const taken = Object.keys(pairs('--input', fixed));
-  const named = files.map((file) => [...fixed, `${openInput(task.inputs, file, taken, '--input')}=${file}`]);
+  const paths = Object.values(
+    await withStandardInput(Object.fromEntries(files.map((file, at) => [`file ${at + 1}`, file]))),
+  );
+  const named = paths.map((file) => [...fixed, `${openInput(task.inputs, file, taken, '--input')}=${file}`]);
   const runs = (named.length > 0 ? named : [fixed]).map((input) => inputValues(task.inputs, { ...flags, input }));
   const had = task.parts.definition.baseline !== undefined;
   const onWarning = (message: string, anomaly?: { message: string }): void =>

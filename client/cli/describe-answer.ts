@@ -2,11 +2,11 @@
 import { join } from 'node:path';
 import type { Findings } from '../../common/contracts/outcome.js';
 import { writeAtomically } from '../../common/files.js';
-import { clip, count } from '../../common/text.js';
+import { clip } from '../../common/text.js';
 import type { TableStart } from '../../lib/compare/index.js';
 import { assumptionsIn } from '../../lib/saved-task/index.js';
 import type { OutputChange } from '../answer/changes.js';
-import type { Preview } from '../answer/preview.js';
+import { type Preview, rowsShown } from '../answer/preview.js';
 import { colors, columns, plain } from './output.js';
 import { describeEvidence, paintDiff } from './report.js';
 
@@ -23,7 +23,8 @@ export function paragraphs(...parts: (string | false | undefined)[]): string {
   return parts.filter(Boolean).join('\n\n');
 }
 
-function describeTable({ columns: names, rows, total }: TableStart): string {
+function describeTable(table: TableStart): string {
+  const { columns: names, rows } = table;
   const cell = (text: string): string => {
     const line = plain(text).replace(/\s/g, ' ');
     return line.length > CELL_WIDTH ? `${line.slice(0, CELL_WIDTH - 1)}…` : line;
@@ -31,9 +32,8 @@ function describeTable({ columns: names, rows, total }: TableStart): string {
   // A script that adds a column puts it last.
   const fit = (cells: string[]): string[] =>
     cells.length > COLUMNS_SHOWN ? [...cells.slice(0, COLUMNS_SHOWN - 4), '…', ...cells.slice(-4)] : cells;
-  const size = rows.length < total ? `the first ${rows.length} of ${total} rows` : count(total, 'row');
   const width = names.length > COLUMNS_SHOWN ? `, ${COLUMNS_SHOWN} of ${names.length} columns` : '';
-  return `${columns([names, ...rows].map((row) => fit(row).map(cell)))}\n(${size}${width})`;
+  return `${columns([names, ...rows].map((row) => fit(row).map(cell)))}\n(${rowsShown(table)}${width})`;
 }
 
 export function describeOutputs(previews: Preview[]): string {

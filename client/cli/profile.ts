@@ -4,6 +4,7 @@ import { basename, join } from 'node:path';
 import { Command } from 'commander';
 import { optionsSchema } from '../../common/contracts/options.js';
 import { validate } from '../../common/validate.js';
+import { withStandardInput } from './input-files.js';
 import { parseReadFlags, readOption } from './read-flags.js';
 
 interface Flags {
@@ -17,7 +18,8 @@ const MAX_TOKENS = 16_000;
 /** Cells may hold control characters, which a terminal would obey. */
 const printable = (text: string): string => text.replace(/(?![\n\t])\p{Cc}/gu, '\ufffd');
 
-async function profile(path: string, flags: Flags): Promise<void> {
+async function profile(file: string, flags: Flags): Promise<void> {
+  const { path = file } = await withStandardInput({ path: file });
   const source = { path, name: basename(path), read: parseReadFlags(flags.read, ['file']).file };
   const maxSampleRows = validate(optionsSchema.shape.maxSampleRows, Number(flags.maxSampleRows), '--max-sample-rows');
   const { profileInput } = await import('../../lib/tables/index.js');

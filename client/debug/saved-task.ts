@@ -8,7 +8,7 @@ import { AutoCoderError } from '../../common/errors.js';
 import { type Contents, definitionOf, editedFiles, readContents } from '../../lib/saved-task/index.js';
 import type { Store } from '../../lib/store/index.js';
 import { readSource } from '../request.js';
-import { differing } from '../saved/request.js';
+import { differing, triedValues } from '../saved/request.js';
 import type { AnyValues } from '../types.js';
 import { encodeValues } from '../values.js';
 import { type Given, type Layout, locateTests } from './gather.js';
@@ -79,7 +79,7 @@ export async function gatherTask(store: Store, { path, contents }: TaskScript, g
     tests: Object.keys(files).filter((name) => name !== 'solution.py'),
     task: {
       ...{ prompt: request.prompt, inputs, outputs, contracts, environment },
-      values: { ...trial?.values, ...values } as NonNullable<DebugInput['task']>['values'],
+      values: { ...triedValues(task), ...values } as NonNullable<DebugInput['task']>['values'],
       edited: editedFiles(contents),
       otherSamples: differing(trial?.samples, values),
     },

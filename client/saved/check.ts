@@ -33,8 +33,12 @@ export interface CheckResult<R = AnyValues> {
 /** Evidence from the model's own steps, which no check can give again. */
 function lasting({ contents, task }: Opened): Evidence[] {
   const ofCode = checksumOf(contents) === contents.manifest.checksum ? ['agreement', 'own code'] : [];
-  const kept = task.evidence.filter(({ check }) => ['assumptions', 'revision', ...ofCode].includes(check));
-  return [...kept, ...task.evidence.filter(({ check, status }) => check === 'constraints' && status === 'passed')];
+  const kept = task.evidence.filter(({ check }) => ['assumptions', 'revision', 'format', ...ofCode].includes(check));
+  const constraints = task.evidence.filter(({ check, status }) => check === 'constraints' && status === 'passed');
+  const detail = 'The task was first saved by a release that did not record whether its tests were edited by hand.';
+  const unknown: Evidence[] =
+    !contents.manifest.generated && task.tests ? [{ check: 'format', status: 'warning', detail }] : [];
+  return [...kept, ...constraints, ...unknown];
 }
 
 /** A check of an untouched task changes the folder only to correct its verdict, so that CI leaves a clean tree. */

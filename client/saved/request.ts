@@ -65,6 +65,12 @@ export function differing(earlier: Record<string, string> = {}, samples: Values)
   return Object.keys(earlier).filter((name) => given[name] !== undefined && given[name] !== earlier[name]);
 }
 
+/** The values that the task was last tried with, for the inputs that it still has and that still lack a default. */
+export function triedValues({ trial, inputs }: TaskDefinition): Values {
+  const tried = Object.entries(trial?.values ?? {});
+  return Object.fromEntries(tried.filter(([name]) => name in inputs && inputs[name]?.default === undefined));
+}
+
 async function examplesOf(
   store: Store,
   folder: string,
@@ -121,7 +127,7 @@ export async function openForTrial(source: Source, trial: Trial, outputs: FieldS
     saved: {
       contracts: task.contracts,
       environment: task.environment,
-      values: { ...task.trial?.values, ...having(false) },
+      values: { ...triedValues(task), ...having(false) },
       assumptions: assumptionsIn(task.evidence),
       tests: task.tests,
       edited: editedFiles(contents),

@@ -1,12 +1,15 @@
+import { stat } from 'node:fs/promises';
 import type { Json } from '../../common/contracts/values.js';
 import { type Format, formatOf, Malformed, readTable } from './read-table.js';
 
 export interface TableStart {
   columns: string[];
   rows: string[][];
-  /** The rows of the whole table. */
-  total: number;
+  /** The rows of the whole table. Those of a large file are not counted. */
+  total?: number;
 }
+
+const COUNTED_BYTES = 8 * 2 ** 20;
 
 const spell = (cell: Json): string => (typeof cell === 'string' ? cell : cell === null ? '' : JSON.stringify(cell));
 
@@ -19,9 +22,15 @@ export async function firstRows(
   if (!format) return undefined;
   try {
     const table = await readTable(path, format);
-    const start: TableStart = { columns: table.columns, rows: [], total: 0 };
-    for await (const row of table.rows(table.columns)) if (start.total++ < most) start.rows.push(row.map(spell));
-    return start.columns.length > 0 ? start : undefined;
+    const { columns } = table;
+    const isLarge = (await stat(path)).size > COUNTED_BYTES;
+    const rows: string[][] = [];
+    let total = 0;
+    for await (const row of table.rows(columns)) {
+      if (total++ < most) rows.push(row.map(spell));
+      else if (isLarge) return { columns, rows };
+    }
+    return columns.length > 0 ? { columns, rows, total } : undefined;
   } catch (error) {
     if (error instanceof Malformed) return undefined;
     throw error;

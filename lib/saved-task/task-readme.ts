@@ -97,7 +97,7 @@ export function taskReadme(manifest: Manifest): string {
     typed,
     '## With plain Python',
     plain,
-    '`run.py` runs the script with no sandbox, and puts its outputs in `outputs/`. Files reach it as they are, so a ' +
+    '`run.py` runs the script with no sandbox, and puts its outputs in `outputs/`. Files reach it as they are, in tests too, so a ' +
       'table must be CSV in UTF-8, with commas, one header row, ISO dates and plain numbers. Tests that use a sample ' +
       'are skipped, unless `pytest` gets `--sample NAME=PATH`.',
   ];

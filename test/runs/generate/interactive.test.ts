@@ -39,12 +39,15 @@ test('the model asks, the user answers and edits the tests, and the task is acce
 });
 
 test('a rejection with feedback changes the task', async () => {
-  const { coder, model } = await shared.scripted(CHANGE, { interactive: true });
+  const { coder, cli, model } = await shared.scripted(CHANGE, { interactive: true });
   const handle = await coder.start(REVENUE);
   await waitingFor(handle, 1);
   await handle.answer({ reject: 'Only prices above min_price.' });
   expect(await waitingFor(handle, 2)).toMatchObject({ source: OFF_BY_ONE, verdict: 'verified' });
   expect(model.requests.at(-1).text).toContain('Only prices above min_price.');
+  expect((await cli(['show', handle.id])).stdout).toMatch(
+    /total_revenue +49\n.*\n-.* >= min.*\n\+.* > min.*verified:/s,
+  );
   await handle.cancel();
   await expect(handle.result()).rejects.toMatchObject({ code: 'cancelled' });
 });
