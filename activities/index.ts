@@ -18,6 +18,7 @@ import { repair } from './loop/repair.js';
 import { review } from './loop/review.js';
 import { revise } from './loop/revise.js';
 import { tests } from './loop/tests.js';
+import { loadTask } from './run/load-task.js';
 import { runTask } from './run/run-task.js';
 import { type Bound, bind } from './runtime.js';
 
@@ -31,6 +32,7 @@ const WORK = {
   revise,
   finish,
   runTask,
+  loadTask,
   ...AGENT_WORK,
   ...BATCH_WORK,
   ...DEBUG_WORK,

@@ -11,6 +11,7 @@ export type { FileResult, PromptBatch, ScheduleChanges, ScheduleTiming, TaskBatc
 export type { DebugRequest, DebugResult } from './debug.js';
 export type { GenerateHandle } from './handle.js';
 export type { AutoCoderOptions, RunOptions } from './options.js';
+export { AutoCoderPlugin } from './plugin.js';
 export type { GenerateResult } from './result.js';
 export type { CheckResult } from './saved/check.js';
 export type { RefineResult } from './saved/refine.js';

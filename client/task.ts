@@ -11,6 +11,7 @@ import type { ClientContext } from './context.js';
 import { mergeRunOptions, parseRunOptions, type RunOptions } from './options.js';
 import type { AnyValues, FieldSpecs } from './types.js';
 import { decodeValues, encodeValues } from './values.js';
+import type { WorkflowTask } from './workflow/types.js';
 import { WorkflowRun } from './workflow-run.js';
 
 export interface TaskOptions extends RunOptions {
@@ -151,6 +152,12 @@ export class Task<A = AnyValues, R = AnyValues> {
   async save(folder: string, { force }: SaveOptions = {}): Promise<void> {
     const { context, definition, options, examples, folder: origin } = this.#parts;
     await saveTask(await context.store(), folder, definition, options, { force, examples, origin });
+  }
+
+  /** The task as plain data, for `runTask` in a workflow of your own. */
+  toJSON(): WorkflowTask<A, R> {
+    const { definition, options, samples } = this.#parts;
+    return { ...definition, options, samples };
   }
 
   /** @internal */

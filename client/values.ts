@@ -3,48 +3,16 @@
 import { z } from 'zod';
 import { checkScalar, isContent } from '../common/contracts/scalars.js';
 import type { TableContract } from '../common/contracts/tables.js';
-import type { DirValue, Field, Fields, FileValue, Json, Value, Values } from '../common/contracts/values.js';
-import { AutoCoderError, messageOf } from '../common/errors.js';
+import type { DirValue, Field, Fields, FileValue, Value, Values } from '../common/contracts/values.js';
+import { AutoCoderError } from '../common/errors.js';
 import type { Store } from '../lib/store/index.js';
+import { fromWire, toWire, wireFields, zodOf } from './fields.js';
 import { StoredDir, StoredFile } from './stored.js';
-import type { AnyValues, FieldSpec, FieldSpecs } from './types.js';
+import type { AnyValues, FieldSpecs } from './types.js';
 import { upload } from './upload.js';
 
-/** Not `instanceof`: the caller may have another copy of zod. */
-function isZod(value: unknown): value is z.ZodType {
-  return typeof value === 'object' && value !== null && '_zod' in value;
-}
-
-export function zodOf(spec: FieldSpec | undefined): z.ZodType | undefined {
-  const type = typeof spec === 'object' && !isZod(spec) ? spec.type : spec;
-  return isZod(type) ? type : undefined;
-}
-
-function toWire(value: unknown, field: Pick<Field, 'type'>): unknown {
-  if (value instanceof Date && field.type === 'datetime')
-    return Number.isNaN(value.getTime()) ? value : value.toISOString();
-  if (typeof value === 'bigint')
-    return field.type === 'bigint' ? String(value) : field.type === 'int' ? Number(value) : value;
-  return typeof value === 'number' && !Number.isFinite(value) && field.type === 'float' ? String(value) : value;
-}
-
-/** Fields in wire form, for the request's schema to check. */
 export function describeFields(side: string, specs: FieldSpecs): Record<string, unknown> {
-  const describe = (name: string, spec: FieldSpec): unknown => {
-    if (!spec || typeof spec !== 'object') return spec;
-    const { type, ...rest } = isZod(spec) ? { type: spec } : spec;
-    if (!isZod(type)) return { ...rest, type, ...('default' in rest && { default: toWire(rest.default, { type }) }) };
-    try {
-      const { $schema: _, ...schema } = z.toJSONSchema(type, { io: 'input' });
-      return { ...rest, type: 'json', schema };
-    } catch (error) {
-      throw new AutoCoderError(
-        'bad_input',
-        `${side}.${name}: the zod schema must describe plain JSON. ${messageOf(error)}.`,
-      );
-    }
-  };
-  return Object.fromEntries(Object.entries(specs).map(([name, spec]) => [name, describe(name, spec)]));
+  return wireFields(side, specs, (type) => z.toJSONSchema(type, { io: 'input' }));
 }
 
 /** Checks values against their fields, and uploads the files among them. `noun` is `Input`, say. */
@@ -75,20 +43,8 @@ export async function encodeValues(
 }
 
 function decodeValue(store: Store, field: Field, value: Value): unknown {
-  switch (field.type) {
-    case 'float':
-      return Number(value);
-    case 'bigint':
-      return BigInt(value as string);
-    case 'datetime':
-      return new Date(value as string);
-    case 'file':
-      return new StoredFile(store, value as FileValue);
-    case 'dir':
-      return new StoredDir(store, value as DirValue);
-    default:
-      return value as Json;
-  }
+  if (field.type === 'file') return new StoredFile(store, value as FileValue);
+  return field.type === 'dir' ? new StoredDir(store, value as DirValue) : fromWire(value, field);
 }
 
 /** `specs` are the caller's own declarations, whose zod schemas may refine or transform a value. */

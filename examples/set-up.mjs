@@ -3,7 +3,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import { parseArgs, parseEnv } from 'node:util';
 import { startScriptedModel } from 'temporal-autocoder/testing';
 
@@ -32,7 +32,10 @@ export async function setUp(folder) {
 
 /** Starts the `autocoder` command. `ended` settles when it exits. */
 export function autocoder(settings, ...args) {
-  const main = join(import.meta.dirname, '../dist/client/cli/main.js');
-  const child = spawn(process.execPath, [main, ...args], { env: settings, stdio: ['ignore', 'ignore', 'inherit'] });
+  const main = fileURLToPath(
+    new URL('dist/client/cli/main.js', import.meta.resolve('temporal-autocoder/package.json')),
+  );
+  const child = spawn(process.execPath, [main, ...args], { env: settings, stdio: ['ignore', 'pipe', 'inherit'] });
+  child.stdout.resume();
   return Object.assign(child, { ended: once(child, 'exit') });
 }

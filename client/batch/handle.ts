@@ -6,6 +6,7 @@ import { AutoCoderError, messageOf } from '../../common/errors.js';
 import { hashOf } from '../../common/hash.js';
 import {
   type BatchStorage,
+  batchIdOf,
   LAYOUT,
   listParts,
   openStorage,
@@ -26,7 +27,7 @@ import { decodeValues } from '../values.js';
 import { WorkflowRun } from '../workflow-run.js';
 import { checkNotifyVariable } from './outlets.js';
 import { fetchOut, relayed, relayedIdOf, sendOut } from './relay.js';
-import { batchIdOf, type Encoded, encodeBatch, type Host, mayGenerate, variablesOf } from './request.js';
+import { type Encoded, encodeBatch, type Host, mayGenerate, variablesOf } from './request.js';
 import type { BatchRequest, FileResult } from './types.js';
 
 const POLL_MS = 250;

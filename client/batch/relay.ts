@@ -1,4 +1,5 @@
 // The workers of an external Temporal may not see this disk, so local files and results travel through the store.
+
 import { stat } from 'node:fs/promises';
 import { hostname } from 'node:os';
 import type { BatchRequest } from '../../common/contracts/batch.js';
@@ -8,6 +9,7 @@ import { mapLimited } from '../../common/map-limited.js';
 import {
   absolute,
   type BatchStorage,
+  batchIdOf,
   checkOutFolder,
   type Entry,
   folderStorage,
@@ -23,7 +25,6 @@ import {
 import type { Store } from '../../lib/store/index.js';
 import { isS3Address } from '../../lib/store/index.js';
 import type { ClientContext } from '../context.js';
-import { batchIdOf } from './request.js';
 
 const AT_ONCE = 8;
 

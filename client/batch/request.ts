@@ -1,19 +1,18 @@
 // From the caller's batch to the workflow's input.
+
 import { z } from 'zod';
 import { variableOf } from '../../common/contracts/alert.js';
 import { batchRequestSchema, type BatchRequest as Wire } from '../../common/contracts/batch.js';
-import type { Fields } from '../../common/contracts/values.js';
 import { AutoCoderError } from '../../common/errors.js';
-import { hashOf } from '../../common/hash.js';
 import { modelVariables } from '../../common/model-variables.js';
 import { validate } from '../../common/validate.js';
-import { realAddress } from '../../lib/batch-folder/index.js';
 import type { ClientContext } from '../context.js';
 import { type AutoCoderOptions, mergeOptions, parseOptions, splitOptions } from '../options.js';
 import { encodeRequest } from '../request.js';
 import type { Task } from '../task.js';
-import type { AnyValues, FieldSpecs, GenerateRequest } from '../types.js';
+import type { FieldSpecs, GenerateRequest } from '../types.js';
 import { encodeValues } from '../values.js';
+import { checkPromptBatch, chooseEach } from './each.js';
 import { checkOutlets, encodeOutlets } from './outlets.js';
 import type { BatchRequest, PromptBatch, TaskBatch } from './types.js';
 
@@ -35,25 +34,6 @@ export const placesSchema = z.object({
   files: z.union([sourceSchema.transform((source) => [source]), z.array(sourceSchema).min(1, SOURCES)], SOURCES),
   out: z.string('name a folder for the results').min(1, 'name a folder for the results'),
 });
-
-/** The input that takes each file. `open` are the file inputs that have no value. */
-export function chooseEach(each: string | undefined, fields: Fields, fixed: AnyValues, fallback?: string): string {
-  const files = Object.keys(fields).filter((name) => fields[name]?.type === 'file');
-  const open = files.filter((name) => fixed[name] === undefined);
-  const chosen = each ?? (open.length === 1 ? open[0] : open.length === 0 ? fallback : undefined);
-  const refuse = (message: string): AutoCoderError => new AutoCoderError('bad_input', message);
-  if (chosen === undefined && open.length > 1)
-    throw refuse(
-      `Which of ${open.join(', ')} takes each file? Give the others a value with --input NAME=PATH (SDK: inputs, or name it as each).`,
-    );
-  if (chosen === undefined && files.length === 0) throw refuse('The task has no file input to take each file.');
-  if (chosen === undefined)
-    throw refuse(`Give no value to the input that takes each file: one of ${files.join(', ')}.`);
-  if (fixed[chosen] !== undefined) throw refuse(`Input "${chosen}" takes each file, so give it no value.`);
-  if (!files.includes(chosen) && (chosen in fields || !fallback))
-    throw refuse(`"${chosen}" is not a file input. The file inputs are: ${files.join(', ') || 'none'}.`);
-  return chosen;
-}
 
 async function fromTask(
   { context, options: own, load }: Host,
@@ -85,19 +65,7 @@ async function fromPrompt(
 ): Promise<{ wire: object; outputSpecs?: FieldSpecs }> {
   const options = parseOptions(mergeOptions(own, given));
   const request = await encodeRequest(await context.store(), job, options);
-  const chosen = chooseEach(each, request.inputs, request.samples, 'data');
-  const unset = Object.entries(request.inputs).find(
-    ([name, field]) => name !== chosen && field.default === undefined && !(name in request.samples),
-  );
-  if (unset) {
-    const [name, { type }] = unset;
-    throw new AutoCoderError(
-      'bad_input',
-      `Input "${name}" needs a value, as in --input ${name}:${type}=VALUE (SDK: default).`,
-    );
-  }
-  if (Object.keys(request.outputs).length === 0)
-    throw new AutoCoderError('bad_input', 'Say what to compute for each file, with --output NAME:TYPE (SDK: outputs).');
+  const chosen = checkPromptBatch(request, each);
   return { wire: { request, each: chosen, options }, outputSpecs: job.outputs };
 }
 
@@ -139,11 +107,6 @@ export async function encodeBatch(host: Host, job: BatchRequest): Promise<Encode
   const request = validate(batchRequestSchema, { ...wire, ...places, ...controls, ...outlets }, 'batch');
   await checkOutlets(request);
   return { request, outputSpecs };
-}
-
-/** One id for each out folder, by whatever link it is named, so that two batches never write there at once. */
-export function batchIdOf({ cwd, out, relay }: Wire): string {
-  return `batch-${hashOf(relay ?? realAddress(cwd, out)).slice(0, 16)}`;
 }
 
 export function mayGenerate({ task, onDrift }: Wire): boolean {

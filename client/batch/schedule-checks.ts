@@ -1,11 +1,11 @@
 // What would make every run of a schedule fail, found when it is created or updated.
+
 import { ScheduleNotFoundError } from '@temporalio/client';
 import type { BatchRequest as Wire } from '../../common/contracts/batch.js';
 import { AutoCoderError } from '../../common/errors.js';
-import { checkOutFolder, folderStorage, listSources, realAddress } from '../../lib/batch-folder/index.js';
+import { batchIdOf, checkOutFolder, folderStorage, listSources, realAddress } from '../../lib/batch-folder/index.js';
 import { isS3Address } from '../../lib/store/index.js';
 import type { ClientContext } from '../context.js';
-import { batchIdOf } from './request.js';
 import { storedIn, WORKFLOW } from './schedule-plan.js';
 
 /** Temporal's listing lags, so the store also notes the last schedule that was given each folder. */

@@ -1,4 +1,5 @@
 // What a Temporal Schedule of ours holds: its timing, its batch, and where its task came from.
+
 import { existsSync } from 'node:fs';
 import {
   isGrpcServiceError,
@@ -12,11 +13,10 @@ import type { TaskDefinition } from '../../common/contracts/task.js';
 import { secondsSchema } from '../../common/contracts/units.js';
 import { AutoCoderError, messageOf } from '../../common/errors.js';
 import { hashOf } from '../../common/hash.js';
-import { absolute } from '../../lib/batch-folder/index.js';
+import { absolute, batchIdOf } from '../../lib/batch-folder/index.js';
 import { loadTask } from '../../lib/saved-task/index.js';
 import type { Store } from '../../lib/store/index.js';
 import type { RunOptions } from '../options.js';
-import { batchIdOf } from './request.js';
 
 export const WORKFLOW = 'scheduledBatch';
 const INVALID_ARGUMENT = 3;

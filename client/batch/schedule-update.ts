@@ -1,4 +1,5 @@
 // A schedule's stored batch, with changes. What is not given stays as it is.
+
 import { resolve } from 'node:path';
 import { batchRequestSchema, type BatchRequest as Wire } from '../../common/contracts/batch.js';
 import type { TaskDefinition } from '../../common/contracts/task.js';
@@ -11,8 +12,9 @@ import type { Store } from '../../lib/store/index.js';
 import type { ClientContext } from '../context.js';
 import { type AutoCoderOptions, mergeOptions, parseOptions, splitOptions } from '../options.js';
 import { encodeValues } from '../values.js';
+import { chooseEach } from './each.js';
 import { checkOutlets, encodeOutlets } from './outlets.js';
-import { chooseEach, placesSchema } from './request.js';
+import { placesSchema } from './request.js';
 import { type Origin, planOf, type Stored, timingSchema } from './schedule-plan.js';
 import type { ScheduleChanges, TaskBatch } from './types.js';
 

@@ -21,3 +21,6 @@ export const EMBEDDED_QUEUE_PREFIX = 'embedded-';
 export const UNSIGNED =
   'This request is not signed by the account that runs the server. To start a run from the Web UI, give it the ' +
   'input that `autocoder sign ID FILE` prints.';
+
+/** Starts the id of each workflow that a user's workflow starts. */
+export const CHILD_ID_PREFIX = 'autocoder-';

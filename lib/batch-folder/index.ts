@@ -1,5 +1,5 @@
 // A batch's `out` folder and its input files. The folder is a stored format.
-export { absolute, realAddress } from './addresses.js';
+export { absolute, batchIdOf, realAddress } from './addresses.js';
 export { type Entry, localEntry } from './entry.js';
 export { extendHistory } from './history.js';
 export {

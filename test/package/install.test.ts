@@ -1,6 +1,6 @@
 // Installs the package as users do. The git install takes what is committed, and both need the npm registry.
 import { execFile } from 'node:child_process';
-import { copyFileSync, writeFileSync } from 'node:fs';
+import { copyFileSync, cpSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, onTestFinished, test } from 'vitest';
@@ -31,4 +31,10 @@ test.each([
   expect(await run('node', 'main-job.mjs', JSON.stringify({ script: CLEAN, request: REVENUE }))).toBe('verified\n');
   const outputs = await run('npx', 'autocoder', 'run', 'task', '--input', `sales=${SALES}`, '--json');
   expect(JSON.parse(outputs)).toEqual(TOTALS);
+
+  if (source !== packed) return;
+  cpSync(join(cwd, 'node_modules/temporal-autocoder/examples'), join(cwd, 'examples'), { recursive: true });
+  expect(await run('node', 'examples/own-worker/main.mjs')).toMatch(
+    /The task is verified.\nFebruary: \{ revenue: [\d.]+ \}\nMarch waits for a decision: .*"Canceled".*\nMarch: \{\s+rejected:/,
+  );
 });

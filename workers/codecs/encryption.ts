@@ -9,6 +9,8 @@ const KEY_ID = 'encryption-key-id';
 const NONCE_BYTES = 12;
 const TAG_BYTES = 16;
 
+export class UnknownKeyError extends AutoCoderError {}
+
 interface Key {
   id: string;
   bytes: Buffer;
@@ -61,7 +63,7 @@ async function decrypt(payload: Payload, keys: Key[]): Promise<Payload> {
   if (label('encoding') !== ENCODING) return payload;
   const key = keys.find(({ id }) => id === label(KEY_ID));
   if (!key) {
-    throw new AutoCoderError(
+    throw new UnknownKeyError(
       'setup',
       `This run was encrypted with a key (id ${label(KEY_ID)}) that is not in ${SETTING}. Add that key to the list.`,
     );

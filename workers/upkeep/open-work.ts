@@ -6,7 +6,7 @@ import type { Settings } from '../../common/settings.js';
 import { encryptionCodec, keylessCodec } from '../codecs/encryption.js';
 import { hashesIn } from './needed-blobs.js';
 
-const WORKFLOWS = ['generate', 'debug', 'run', 'batch', 'scheduledBatch'];
+const WORKFLOWS = ['generate', 'debug', 'run', 'batch', 'scheduledBatch', 'queuedBatch', 'loadTask'];
 const NOT_FOUND = 5;
 const ACTIVITY_SCHEDULED = 1;
 

@@ -1,2 +1,2 @@
 export { batch } from './batch.js';
-export { scheduledBatch } from './scheduled-batch.js';
+export { queuedBatch, scheduledBatch } from './scheduled-batch.js';

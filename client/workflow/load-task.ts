@@ -1,0 +1,18 @@
+import type { RunOptions } from '../options.js';
+import { failure, runChild } from './child.js';
+import type { WorkflowTask } from './types.js';
+
+/** The task itself, or the one saved in a folder on AutoCoder's worker, with these options over its own. */
+export async function taskOf(
+  given: WorkflowTask | string | undefined,
+  changed: RunOptions,
+  taskQueue: string | undefined,
+): Promise<WorkflowTask> {
+  if (!given)
+    throw failure('failed', 'There is no task to run. A generation that fails has none: check its `success`.');
+  const child = { type: 'loadTask', input: { folder: given, options: changed }, name: 'task', taskQueue };
+  const task =
+    typeof given === 'string' ? (await runChild<WorkflowTask>({ ...child, summary: `Load ${given}` })).result : given;
+  const resources = { ...task.options?.resources, ...changed.resources };
+  return { ...task, options: { ...task.options, ...changed, resources } };
+}

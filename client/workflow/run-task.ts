@@ -1,0 +1,44 @@
+import { log } from '@temporalio/workflow';
+import type { Anomaly, OnAnomaly } from '../../common/contracts/anomaly.js';
+import type { RunOutcome } from '../../common/contracts/task.js';
+import type { RunOptions } from '../options.js';
+import type { AnyValues } from '../types.js';
+import { failure, runChild } from './child.js';
+import { taskOf } from './load-task.js';
+import type { QueueOption, WorkflowArguments, WorkflowResults, WorkflowTask } from './types.js';
+import { decodeValues, encodeValues } from './wire.js';
+
+interface Controls extends RunOptions, QueueOption {
+  /** `refuse` throws for inputs or outputs that are not ordinary. @default 'warn' */
+  onAnomaly?: OnAnomaly;
+  /** Gets each note and each anomaly. Only an anomaly has the second argument. @default the workflow's log */
+  onWarning?: (message: string, anomaly?: Anomaly) => void;
+}
+
+/**
+ * Runs a task, or the one saved in a folder on AutoCoder's worker, in a child workflow, and gives its outputs by name.
+ * It throws an `ApplicationFailure` when an input is refused or the script fails.
+ */
+export async function runTask<A = AnyValues, R = AnyValues>(
+  given: WorkflowTask<A, R> | string | undefined,
+  inputs: NoInfer<WorkflowArguments<A>>,
+  { taskQueue, onAnomaly, onWarning = (message) => log.warn(message), ...changed }: Controls = {},
+): Promise<WorkflowResults<R>> {
+  const { options, samples, ...task } = await taskOf(given as WorkflowTask | string, changed, taskQueue);
+  const input = {
+    // What only people read stays out of the run's history.
+    task: { ...task, tests: '', userTests: undefined, evidence: [] },
+    inputs: { ...samples, ...encodeValues(task.inputs, inputs as AnyValues) },
+    options,
+    onAnomaly,
+  };
+  const { name } = task;
+  const { result } = await runChild<RunOutcome>({ type: 'run', input, name, summary: `Run ${name}`, taskQueue });
+  const edits = task.evidence.filter(({ check }) => check === 'edits').map(({ detail }) => detail);
+  for (const note of [...edits, ...result.notes]) onWarning(note);
+  const { anomalies = [] } = result;
+  if (result.status === 'failed' && result.refused) throw failure('bad_input', result.error, ...anomalies);
+  for (const anomaly of anomalies) onWarning(`Anomaly: ${anomaly.message}`, anomaly);
+  if (result.status === 'failed') throw failure('failed', result.error);
+  return decodeValues(task.outputs, result.outputs) as WorkflowResults<R>;
+}
