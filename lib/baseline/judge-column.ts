@@ -23,7 +23,8 @@ function blanks(subject: Subject): Suspicion | undefined {
   const before = Math.max(usual.shares.blank?.most ?? 0, usualShare(subject, 'blank'));
   const emptied = filled === 0 && rows >= 3 && usual.filled >= 3 && before <= 0.25;
   const halved = before === 0 && usual.filled >= 5 && counts.blank >= 5 && counts.blank >= 0.45 * rows;
-  if (!emptied && !halved && !hasJumped(subject, 'blank', before > 0.01 ? 0.15 : 0.04)) return undefined;
+  if (!emptied && !halved && !hasJumped(subject, 'blank', (usual.shares.blank?.most ?? 0) > 0.01 ? 0.15 : 0.04))
+    return undefined;
   return {
     kind: 'blanks',
     test: (cell) => cell === '',

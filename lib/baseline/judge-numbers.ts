@@ -49,15 +49,10 @@ function sign(subject: Subject, { low, high }: Usual): Suspicion | undefined {
   ] as const) {
     const before = usual.shares[other]?.count ?? 0;
     const flipped = !usual.shares[name] && before >= 3 && counts[name] >= 3 && counts[other] === 0;
-    // A column that moves may cross zero, but not if it was far from zero.
-    const distant = Math.min(Math.abs(low), Math.abs(high)) > (high - low) / 2;
-    const margin = usual.shares[name] ? 0.3 : 0.02;
-    if (
-      usual.moves
-        ? !(distant && (flipped || hasJumped(subject, name, margin)))
-        : !(flipped || (before > 0 && hasJumped(subject, name, margin)))
-    )
-      continue;
+    // A column that moves may cross zero on its way, unless it was far from zero.
+    const steady = !usual.moves || Math.min(Math.abs(low), Math.abs(high)) > (high - low) / 2;
+    const jumped = steady && before > 0 && hasJumped(subject, name, usual.shares[name] ? 0.3 : 0.02);
+    if (!flipped && !jumped) continue;
     return {
       kind: 'sign',
       test: cellTest((value) => (name === 'negative' ? value < 0 : value > 0)),
@@ -84,7 +79,17 @@ function scale({ usual, rare }: Subject, numbers: Distribution, figures: Usual):
   const spread = p10 * p90 > 0 ? Math.max(...sizes) / Math.min(...sizes) : 10;
   const steady = spread < 1.5 && proven && n >= 2.5 * ENOUGH;
   const luck = spread ** (3 / Math.sqrt(Math.min(n, nonZero)));
-  const least = sealed ? 6 * SEALED_ERROR : steady ? 2 : proven ? 4 : usual.moves ? 50 : 20;
+  const least = sealed
+    ? 6 * SEALED_ERROR
+    : steady
+      ? 2
+      : proven
+        ? 4
+        : usual.moves
+          ? 50
+          : Math.min(n, nonZero) >= 8
+            ? 8
+            : 20;
   if (ratio < Math.max(least, Math.min(luck, 300))) return undefined;
   // A column that moves goes on from its extremes, not from its median.
   if (usual.moves && !sealed && up && typical < 20 * Math.max(-figures.low, figures.high)) return undefined;

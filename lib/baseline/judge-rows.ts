@@ -19,15 +19,16 @@ export function hasFewRows({ fewestRows }: TableBaseline, { rows }: TableSummary
   return rows === 0 ? fewestRows > 0 : fewestRows >= ENOUGH && rows < fewestRows / 8;
 }
 
-/** For each column, the chance that two rows that differ somewhere agree in it. */
-function agreements(head: string[][]): number[] {
+/** For each column, how many pairs of rows that differ somewhere agree in it, and how many such pairs there are. */
+function agreements(head: string[][]): { agreeing: number[]; pairs: number } {
   const distinct = [...new Map(head.map((cells) => [JSON.stringify(cells), cells])).values()];
   const pairs = distinct.length * (distinct.length - 1);
-  return (distinct[0] ?? []).map((_, at) => {
+  const agreeing = (distinct[0] ?? []).map((_, at) => {
     const counts = new Map<string, number>();
     for (const cells of distinct) tally(counts, cells[at] as string);
-    return pairs && [...counts.values()].reduce((sum, count) => sum + count * (count - 1), 0) / pairs;
+    return [...counts.values()].reduce((sum, count) => sum + count * (count - 1), 0);
   });
+  return { agreeing, pairs };
 }
 
 /** Rows of a few short columns repeat by chance, and the more so in a long file. */
@@ -43,12 +44,12 @@ export async function hasRepeatedRows(
     Math.min(1, (count / usual.rows) * Math.max(1, (rows * usual.files) / usual.rows));
   const before = Math.max(usual.repeatedRows.most, grown(usual.repeatedRows.count));
   if (repeatedRows < 2 || usual.rows === 0 || !exceeds(before)) return false;
-  const head = await headOf(batches());
-  const chances = agreements(head);
+  const { agreeing, pairs } = agreements(await headOf(batches()));
+  const chances = agreeing.map((count) => (pairs > 0 ? (count || 1) / pairs : 0));
   const byChance = Math.min(1, (rows / 2) * chances.reduce((product, chance) => product * chance, 1));
   if (!exceeds(byChance)) return false;
   // With a column that tells every row apart, no row can equal another by chance.
-  if (chances.includes(0) && before === 0 && head.length - repeatedRows >= 5) return true;
+  if (agreeing.includes(0) && before === 0 && rows - repeatedRows >= 5) return true;
   const expected = Math.max(byChance, grown(usual.repeatedRows.count + 1));
   return chanceOf(repeatedRows, rows, expected * usual.rows, usual.rows) < rare;
 }

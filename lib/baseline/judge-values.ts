@@ -93,16 +93,17 @@ function isNews(subject: Subject, { known, unknown }: Sorted): boolean {
   const cells = sum(unknown.values());
   if (cells === 0 || usual.open || counts.length === 0) return false;
   if (isUnit(usual.name) && usual.holds === 'text' && singlesOf(usual) === 0) return true;
-  if (compared.length > 0 && !usual.id) {
+  if (usual.id || isPersonal(usual.name)) return false;
+  if (compared.length > 0) {
     const lost = compared.map((value) => keyOf(usual, value)).some((key) => key && !known.has(key));
     const few = counts.length <= 0.7 * usual.filled;
     // A number is often compared with 0 or 1 only to guard a division.
     if (usual.holds === 'text' ? (lost && few) || isClosed(usual) : isClosed(usual) && counts.length <= 5) return true;
   }
-  if (usual.moves || usual.id || !isClosed(usual)) return false;
+  if (usual.moves || !isClosed(usual)) return false;
   // A value that fills a whole file, such as its branch, may well be another in the next.
   if (counts.length === 1 && known.size === 0) return false;
-  const firm = counts.length > 1 && counts.length <= 12 && Math.min(...counts) >= 5 && !isPersonal(usual.name);
+  const firm = counts.length > 1 && counts.length <= 12 && Math.min(...counts) >= 5;
   if (firm && (usual.holds === 'text' || (counts.length === 2 && usual.filled >= 100))) return true;
   if (usual.holds === 'numbers' && usual.shares.fraction) return false;
   const singles = singlesOf(usual);

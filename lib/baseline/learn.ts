@@ -64,9 +64,10 @@ function valuesOf(
   if (!counts || column.holds === 'dates') return {};
   // Values that all differ are ids or free text, unless earlier files have shown otherwise.
   const repeat = counts.size < filled || filled === 0 || column.values !== undefined || compared.length > 0;
-  const whole = repeat && !column.open && counts.size <= MOST_KEPT[column.holds] && (!column.id || compared.length > 0);
+  const secret = column.id || isPersonal(column.name);
+  const whole = repeat && !column.open && counts.size <= MOST_KEPT[column.holds] && (!secret || compared.length > 0);
   if (!whole && (compared.length === 0 || column.holds !== 'text')) return {};
-  const labels = !privacy && !column.id && !isPersonal(column.name) && counts.size <= 0.6 * filled;
+  const labels = !privacy && !secret && counts.size <= 0.6 * filled;
   const kept = [...counts]
     .filter(([value]) => whole || compared.some((literal) => resembles(value, literal)))
     .map(([value, count]): [string, number] => {

@@ -20,8 +20,9 @@ const OWN_ID = /^(id|uuid|guid|key|row id|record id)$/;
 const CALENDAR = /(?<! per)(^| )(year|yr|month|week|quarter|day|period|season|date|timestamp|version|batch)$/;
 const PERIOD =
   /^((jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)\p{L}{0,6}[ .-]*\d*|(fy ?)?(19|20)\d\d([ /-]?[qwhm]?\d{1,4})?|[qwh]\d\d?([ /-]\d{2,4})?)$/iu;
-const PERSONAL =
-  /(^| )(name|surname|customer|client|user|username|employee|patient|person|payee|contact|owner|author|account|email|address|comment|note|description|memo|remark|message|text|feedback|title|subject)s?$/;
+const PEOPLE = 'customer|client|user|employee|patient|person|payee|contact|owner|author|first|last|full';
+const WRITTEN = 'surname|email|address|comment|note|description|memo|remark|message|text|feedback|subject';
+const PERSONAL = new RegExp(`^name$|(^| )((${PEOPLE}) ?(name)?|${WRITTEN})s?$`);
 
 /** Its values are names or words that people wrote, however often each comes. */
 export const isPersonal = (name: string): boolean => PERSONAL.test(wordsOf(name));
@@ -63,6 +64,15 @@ function trends(values: number[]): boolean {
   return Math.max(withPrevious, Math.abs(withPlace)) > Math.max(0.2, 2.8 / Math.sqrt(n));
 }
 
+/** Whether each third of the column goes through most of its range, as the hours of a day do. */
+function cycles(values: number[]): boolean {
+  const spanOf = (some: number[]): number => Math.max(...some) - Math.min(...some);
+  const third = Math.floor(values.length / 3);
+  return (
+    third >= 5 && [0, 1, 2].every((at) => spanOf(values.slice(at * third, (at + 1) * third)) >= 0.85 * spanOf(values))
+  );
+}
+
 /** Whether codes or whole numbers lie so close together that drawing them by chance would have given a repeat. */
 function isDense(cells: string[]): boolean {
   const numbers = cells.map((cell) => Number(/^\D*(\d+)$|\D(\d+)$/.exec(cell)?.slice(1).join('')));
@@ -87,7 +97,9 @@ function moves(name: string, holds: ColumnBaseline['holds'], cells: string[]): b
   const values = cells.map(Number).filter(Number.isFinite);
   const [least, greatest] = [Math.min(...values), Math.max(...values)];
   // Years, stamps such as 20240131, and serial numbers are large whole numbers in a narrow band.
-  return (least >= 1900 && greatest < 1.05 * least && values.every(Number.isInteger)) || trends(values);
+  return (
+    (least >= 1900 && greatest < 1.05 * least && values.every(Number.isInteger)) || (trends(values) && !cycles(values))
+  );
 }
 
 /** A column's baseline before any file is counted. `cells` are its first ones, and `first` says that it is leftmost. */
