@@ -44,7 +44,7 @@ const samples = new Map();
 async function sampleOf(name) {
   if (!samples.has(name)) {
     const { path, table } = await readInput({ path: join(folder, 'da-dev-tables', name), name }, { scratch }, []);
-    samples.set(name, { canonical: { name, blob: await store.putFile(path) }, contract: contractOf(table) });
+    samples.set(name, { canonical: { name, blob: await store.putFile(path) }, contract: contractOf(table, { name }) });
   }
   return samples.get(name);
 }

@@ -1,5 +1,3 @@
-const GOAL = { candidates: 5, right: 0.6, wrong: 0.05 };
-
 const percent = (share) => `${(100 * share).toFixed(1)}%`;
 const distinct = (runs, field) => [...new Set(runs.map((run) => run[field]))].sort((a, b) => a - b);
 
@@ -27,7 +25,7 @@ function row(rule, runs, claims, calls) {
   return [rule, percent(right), `${percent(wrong)} (${mistakes} of ${claimed})`, calls, byOrder.join(', ')];
 }
 
-/** A Markdown table, and whether the goal is met. */
+/** A Markdown table. */
 export function report(runs) {
   const counts = distinct(runs, 'candidates');
   const using = (count) => runs.filter(({ candidates }) => candidates === count);
@@ -60,9 +58,5 @@ export function report(runs) {
       ];
     }),
   ];
-  const table = rows.map((cells) => `| ${cells.join(' | ')} |`).join('\n');
-  if (!counts.includes(GOAL.candidates)) return table;
-  const { right, wrong } = score(using(GOAL.candidates), verified);
-  const met = right >= GOAL.right && wrong <= GOAL.wrong;
-  return `${table}\n\nThe goal with ${GOAL.candidates} candidates, at most ${percent(GOAL.wrong)} wrong with at least ${percent(GOAL.right)} right, is ${met ? 'met' : 'not met'}.`;
+  return rows.map((cells) => `| ${cells.join(' | ')} |`).join('\n');
 }

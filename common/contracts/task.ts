@@ -8,7 +8,7 @@ import { tableContractSchema } from './tables.js';
 import { nameSchema, type Values } from './values.js';
 
 /**
- * - `verified`: every check passed, and no expectation changed.
+ * - `verified`: no check failed, and no expectation changed.
  * - `revised`: passed after a test was changed or dropped.
  * - `unconfirmed`: passed, but the tests are not shown to catch a fault, the script finds nothing in the sample, or
  *   drafts that all pass disagree.

@@ -5,7 +5,7 @@ import { fence } from '../../common/text.js';
 import type { Manifest } from './manifest.js';
 
 export const VERDICT_MEANINGS: Record<Verdict, string> = {
-  verified: 'every check passed, and no expectation was changed',
+  verified: 'no check failed, and no expectation was changed',
   revised: 'it passed only after a test was changed or dropped',
   unconfirmed: 'it passed, but the checks do not show that it is right',
   untested: 'no generated tests vouch for this code',

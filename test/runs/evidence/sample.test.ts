@@ -65,6 +65,14 @@ test('a value that the request names, and a filter that looks for bad rows, hold
   expect(rowsOf(result)).toEqual(['On the sample, line 14 keeps 0 of 3 rows.']);
 });
 
+test('a search for outliers may find none, with a warning', async () => {
+  const body = 'outliers = df[(df.units - df.units.mean()).abs() > 3 * df.units.std()]\nanswer = len(outliers)';
+  const { coder } = await shared.scripted({ code: { python: withPandas(body) } });
+  const result = await coder.generate(request('Count the outliers in units.', { skipTests: true }));
+  expect(result.history.map(({ summary }) => summary)).toEqual(['passed']);
+  expect(found(result, 'sample').detail).toBe('Every output is empty or zero on the sample.');
+});
+
 test.each([
   ['pandas', 'pd.merge(df[df.units > 2], pd.read_csv(args.costs), on="sku")', 'import pandas as pd\ndf = pd.read_csv'],
   [

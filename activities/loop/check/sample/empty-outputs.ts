@@ -30,7 +30,7 @@ async function isEmpty(store: Store, { type }: Field, value: Value): Promise<boo
   return true;
 }
 
-/** The names of the outputs that are empty or zero, and whether that is all of them. A lone `false` is an answer. */
+/** The names of the outputs that are empty or zero, and whether that is all of them. A lone `false` is an answer, and a p-value that rounds to zero is a finding. */
 export async function emptyOutputs(
   store: Store,
   fields: Fields,
@@ -39,6 +39,8 @@ export async function emptyOutputs(
   const names: string[] = [];
   for (const [name, field] of Object.entries(fields))
     if (name in outputs && (await isEmpty(store, field, outputs[name] as Value))) names.push(name);
-  const all = names.length === Object.keys(fields).length && names.some((name) => fields[name]?.type !== 'bool');
+  const all =
+    names.length === Object.keys(fields).length &&
+    names.some((name) => fields[name]?.type !== 'bool' && !/(^|_)p_?val/i.test(name));
   return { names, all };
 }

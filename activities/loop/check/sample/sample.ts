@@ -6,7 +6,7 @@ import type { Dependencies } from '../../../dependencies.js';
 import { contractsOf, type TaskSpec } from '../../task-spec.js';
 import { type Findings, merge, noted, warned } from '../findings.js';
 import { type AbsentValue, absentValues } from './absent-values.js';
-import { doubtsOf, holding, quote } from './doubts.js';
+import { ALL_EMPTY, doubtsOf, holding, quote } from './doubts.js';
 import { emptyOutputs } from './empty-outputs.js';
 import { judgeRows, passagesOf } from './rows.js';
 
@@ -74,6 +74,10 @@ export async function judgeSample(
   const passages = passagesOf(trace);
   const empty = await emptyOutputs(store, spec.signature.outputs, outputs);
   const doubts = doubtsOf(spec, source, { passages: passages ?? [], absent, empty });
-  const reason = doubts.length > 0 ? warned('sample', `${doubts.join(' ')} ${CURE}`) : undefined;
-  return { ...merge(reason, ...unread, judgeRows(passages), ...judgeAbsent(spec, absent)), ...(reason && { doubts }) };
+  const remark = doubts.length > 0 ? `${doubts.join(' ')} ${CURE}` : empty.all && ALL_EMPTY;
+  const reason = remark ? warned('sample', remark) : undefined;
+  return {
+    ...merge(reason, ...unread, judgeRows(passages), ...judgeAbsent(spec, absent)),
+    ...(doubts.length > 0 && { doubts }),
+  };
 }
