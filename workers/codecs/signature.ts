@@ -103,6 +103,8 @@ export function signatureCodec(settings: Settings, verify: boolean): PayloadCode
       if (!owner) return payloads;
       const id = idOf(context);
       return payloads.map((payload) => {
+        // This is `undefined`, as in a heartbeat, and asks for nothing.
+        if (!payload.data?.length) return payload;
         const digest = digestOf(payload);
         if (isSame(payload.metadata?.[SIGNATURE], sign(owner.key, id, digest))) return payload;
         if (owner.adopted.has(withoutTime(id)) && owner.adopted.has(digest)) return payload;

@@ -23,8 +23,11 @@ export async function startSigning(settings: Settings, client: Client): Promise<
     for (const id of workflowIdsIn(message)) adopted.add(id);
     for (const payload of payloadsIn(message)) adopted.add(digestOf(payload));
   };
-  for await (const { workflowId } of client.workflow.list({ query: 'ExecutionStatus = "Running"' }))
-    adopt({ workflowId, history: await client.workflow.getHandle(workflowId).fetchHistory() });
+  for await (const { workflowId } of client.workflow.list({ query: 'ExecutionStatus = "Running"' })) {
+    const handle = client.workflow.getHandle(workflowId);
+    // The description has the workflow's id and its activities' last heartbeats.
+    adopt([(await handle.describe()).raw, await handle.fetchHistory()]);
+  }
   for await (const { scheduleId } of client.schedule.list())
     adopt(await client.workflowService.describeSchedule({ namespace: client.options.namespace, scheduleId }));
   const signing: Signing = { version: 1, key: randomBytes(32).toString('hex'), adopted: [...adopted] };
