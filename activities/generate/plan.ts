@@ -119,7 +119,7 @@ async function dropOutdated(
   const detail = `The change keeps ${kept} of the ${kept + dropped.length} earlier tests${dropped.length > 0 ? `, and outdates ${dropped.join(', ')}` : ''}.`;
   return {
     spec: { ...spec, request: { ...spec.request, refines: { ...refines, tests: kept > 0 ? tests : '' } } },
-    evidence: [{ check: 'refinement', status: 'passed', detail }],
+    evidence: kept + dropped.length > 0 ? [{ check: 'refinement', status: 'passed', detail }] : [],
   };
 }
 

@@ -49,7 +49,8 @@ export function describeOutputs(previews: Preview[]): string {
 export function describeChanges(changes: OutputChange[]): string {
   const width = Math.max(0, ...changes.map(({ name }) => name.length));
   const parts = changes.map(({ name, changed, before, after, lines }) => {
-    const head = `${name.padEnd(width)}  ${plain(changed ? `${before} → ${after}` : `${after} (unchanged)`)}`;
+    const told = before === after ? `${after}: ${changed ? 'changed' : 'unchanged'}` : `${before} → ${after}`;
+    const head = `${name.padEnd(width)}  ${plain(told)}`;
     return [head, ...lines.map((line) => indent(paintDiff(line)))].join('\n');
   });
   return titled('How the outputs changed', indent(parts.join('\n')));
