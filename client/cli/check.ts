@@ -3,10 +3,10 @@ import { previewFolder, previewOutputs } from '../answer/preview.js';
 import { AutoCoder } from '../auto-coder.js';
 import { type CheckResult, startCheck } from '../saved/check.js';
 import type { AnyValues } from '../types.js';
-import { describeJudgement, describeOutputs, paragraphs } from './describe-answer.js';
+import { describeError, describeJudgement, describeOutputs, paragraphs } from './describe-answer.js';
 import { addSandboxFlags, type SandboxFlags, sandboxOptions } from './flags.js';
 import { follow } from './follow.js';
-import { type JsonFlag, plain, printJson } from './output.js';
+import { type JsonFlag, printJson } from './output.js';
 import { addTrialFlags, type TrialFlags, trialOf } from './trial-flags.js';
 
 function ending({ success, verdict, savedVerdict, skipped, updated }: CheckResult): string {
@@ -26,12 +26,12 @@ async function check(folder: string, flags: TrialFlags & SandboxFlags & JsonFlag
   const result = await follow(run.remote, run.result);
   if (!result.success) process.exitCode = 1;
   if (flags.json) return printJson(result);
-  const { sampleOutputs, error } = result;
+  const { sampleOutputs } = result;
   const previews = sampleOutputs
     ? await previewOutputs(sampleOutputs, await previewFolder(task.source.context.settings))
     : [];
   console.log(
-    `\n${paragraphs(describeOutputs(previews), describeJudgement(result), error && plain(error), ending(result))}`,
+    `\n${paragraphs(describeOutputs(previews), describeJudgement(result), describeError(result), ending(result))}`,
   );
 }
 

@@ -67,6 +67,12 @@ export function describeJudgement(
   );
 }
 
+/** The failures in full, unless the evidence has said it all. */
+export function describeError({ error = '', evidence }: Pick<Findings, 'error' | 'evidence'>): string {
+  const told = error.split('\n').every((line) => evidence.some(({ detail }) => detail === line));
+  return told ? '' : plain(error);
+}
+
 /** Writes code that is not saved into `folder`, so that it can be read without pushing the answer off the screen. */
 export async function offerCode(folder: string, source: string, tests: string): Promise<string> {
   const files = [

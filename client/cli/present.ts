@@ -11,7 +11,7 @@ import { clip, count } from '../../common/text.js';
 import { diffOfFile } from '../answer/diff.js';
 import { type Preview, previewFolder, previewOutputs } from '../answer/preview.js';
 import type { GenerateResult } from '../result.js';
-import { describeJudgement, describeOutputs, offerCode, paragraphs, titled } from './describe-answer.js';
+import { describeError, describeJudgement, describeOutputs, offerCode, paragraphs, titled } from './describe-answer.js';
 import { plain, tell } from './output.js';
 import { describeUsage, paintDiff } from './report.js';
 
@@ -68,7 +68,7 @@ export class Presentation {
 
   /** `changes` stands in the place of the diff. Code that is `saved` needs no copy. */
   async text({ saved = false, changes = titled('What changed', paintDiff(this.diff())) } = {}): Promise<string> {
-    const { solution, tests, error, attempts, cached, usage, plan } = this.result;
+    const { solution, tests, attempts, cached, usage, plan } = this.result;
     const cost = cached
       ? 'from the cache, with no model call'
       : usage.calls > 0
@@ -79,7 +79,7 @@ export class Presentation {
       this.printed(),
       changes,
       describeJudgement(this.result, plan.assumptions),
-      error && plain(error),
+      describeError(this.result),
       !saved && (await offerCode(await this.workFolder(), solution.source, tests)),
       `${count(attempts, 'attempt')}; ${cost}.`,
     );

@@ -1,6 +1,9 @@
-import { join } from 'node:path';
+import { execFile } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
-import { shared } from '../../support/product.js';
+import { MAIN, shared } from '../../support/product.js';
 import { CLEAN, OFF_BY_ONE, programPath, REVENUE, RIGHT, SALES, TOTALS } from '../../support/revenue.js';
 import { scratch } from '../../support/scratch.js';
 import { folderAt } from './support.js';
@@ -26,6 +29,22 @@ test('a script whose own tests pass needs no model and no key, and the evidence 
   expect(task.read('README.md')).toMatch(/planted.*not blind/s);
   expect((await shared.cli(['run', task.path, SALES, '--json'])).json()).toEqual(TOTALS);
   expect((await shared.cli(['check', task.path, '--sample', sample, '--json'])).json().verdict).toBe('verified');
+});
+
+test('the commands and files that SKILL.md shows work together, with no model', async () => {
+  const skill = readFileSync(new URL('../../../SKILL.md', import.meta.url), 'utf8');
+  const orders = 'region;price;units\nNorth;5,5;2\nNorth;4,5;9\nSouth;10,5;2\n';
+  const work = folderAt(dirname(dirname(files.file('inbox/april.csv', orders.replace('10,5', '11,5')))));
+  for (const name of ['orders.csv', 'march.csv']) work.write(name, orders);
+  for (const [, source, name] of skill.matchAll(/```python\n(# (\S+)\n[^`]*)```/g)) work.write(name, source);
+  const commands = [...skill.matchAll(/```sh\n([^`]*)```/g)].map(([, text]) => text).join('');
+  const script = `autocoder() { "${process.execPath}" "${MAIN}" "$@"; }\n${commands}`;
+  const { stdout } = await promisify(execFile)('sh', ['-ec', script], {
+    cwd: work.path,
+    env: { ...process.env, ...shared.env },
+  });
+  expect(stdout).toMatch(/verified:.*no model call.*Every check passed.*total +32\n/s);
+  expect(JSON.parse(work.read('results/results.jsonl'))).toMatchObject({ status: 'ok', outputs: { total: 34 } });
 });
 
 test('with no key, a script that fails its tests gives those failures', async () => {
