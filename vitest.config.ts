@@ -3,7 +3,7 @@ import { defineConfig } from 'vitest/config';
 export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
-    exclude: ['test/cluster/**', 'test/llama/**', 'test/package/**'],
+    exclude: ['test/browser/**', 'test/cluster/**', 'test/llama/**', 'test/package/**'],
     globalSetup: ['test/support/shared-home.ts'],
     setupFiles: ['test/support/clean-environment.ts'],
     // Most tests wait on other processes, so more files than cores run at once.

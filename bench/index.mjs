@@ -1,4 +1,4 @@
-// npm run bench [-- main-job | batch | schedule]: the speed of generation, of task runs and of batches.
+// npm run bench [-- main-job | batch | schedule | combine]: the speed of generation, of task runs and of batches.
 import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 
@@ -6,6 +6,7 @@ const BENCHMARKS = {
   'main-job': 'main-job/index.mjs',
   batch: 'batch/index.mjs',
   schedule: 'batch/schedule.mjs',
+  combine: 'combine/index.mjs',
   actions: 'actions.mjs',
   speed: 'speed/index.mjs',
 };

@@ -1,7 +1,13 @@
+import type { Anomaly } from '../../common/contracts/anomaly.js';
 import type { AnomalyGroup } from '../../common/contracts/batch.js';
 import type { Result } from './results.js';
 
 const GROUPS_SUMMED_UP = 10;
+
+/** An anomaly with no column opens with its subject, such as `Output "total"`. */
+export function groupOf({ kind, column, message }: Anomaly): string {
+  return `${kind} ${column ?? message.split(' ', 2).join(' ')}`;
+}
 
 /** A batch's anomalies by kind and column, each with its first file. */
 export class AnomalyGroups {
@@ -9,8 +15,7 @@ export class AnomalyGroups {
 
   add({ file, anomalies = [], duplicateOf }: Result): void {
     for (const anomaly of duplicateOf ? [] : anomalies) {
-      // An anomaly with no column opens with its subject, such as `Output "total"`.
-      const key = `${anomaly.kind} ${anomaly.column ?? anomaly.message.split(' ', 2).join(' ')}`;
+      const key = groupOf(anomaly);
       const group = this.groups.get(key) ?? { ...anomaly, files: 0, example: file };
       group.files++;
       this.groups.set(key, group);

@@ -20,7 +20,6 @@ import {
 } from '../../lib/batch-folder/index.js';
 import { type Combination, combineTables, type Part } from '../../lib/combine/index.js';
 import { withScratch } from '../../lib/sandbox/index.js';
-import type { Dependencies } from '../dependencies.js';
 import { cancellation } from '../runtime.js';
 import type { BatchSpec } from './batch-spec.js';
 import { readResults } from './read-results.js';
@@ -33,6 +32,8 @@ interface Folder {
   settings: Settings;
   storage: BatchStorage;
   spec: BatchSpec;
+  /** How many files this run did. One may have brought back an output that was missing. */
+  processed: number;
 }
 
 const EMPTY = { rows: 0, files: 0, notes: [] };
@@ -122,12 +123,12 @@ function remember(storage: BatchStorage, manifest: Manifest, output: string, kep
 }
 
 async function update(folder: Folder, manifest: Manifest, wanted: Wanted): Promise<CombinedTable> {
-  const { storage, spec } = folder;
+  const { storage, spec, processed } = folder;
   const { output, key } = wanted;
   const madeFrom = hashOf([await storage.read(LAYOUT.jsonl, measure), key]).slice(0, 32);
   const earlier = manifest.combined?.[output];
-  if (earlier?.madeFrom === madeFrom && !earlier.table.error && (await presentFiles(storage, output)) === 2)
-    return earlier.table;
+  const isCurrent = earlier?.madeFrom === madeFrom && !(earlier.table.error && processed > 0);
+  if (isCurrent && (await presentFiles(storage, output)) === 2) return earlier.table;
   await checkTableFiles(storage, spec.request.out, output);
   // Should the build be cut short, the files are known as ours, and as out of date.
   await remember(storage, manifest, output, { table: earlier?.table ?? { ...wanted, ...EMPTY } });
@@ -140,11 +141,8 @@ async function update(folder: Folder, manifest: Manifest, wanted: Wanted): Promi
  * The folder remembers its tables, so that a run without `combine` does not leave one stale. It forgets a table whose
  * files were deleted, or which the task no longer has.
  */
-export async function combine(
-  { settings }: Dependencies,
-  storage: BatchStorage,
-  spec: BatchSpec,
-): Promise<{ tables: CombinedTable[]; notes: string[] }> {
+export async function combine(folder: Folder): Promise<{ tables: CombinedTable[]; notes: string[] }> {
+  const { storage, spec } = folder;
   const { combine: asked, key = [], out } = spec.request;
   const manifest = await readManifest(storage, out);
   const wanted: Wanted[] = asked ? [{ output: asked, key }] : [];
@@ -162,6 +160,6 @@ export async function combine(
   }
   const tables: CombinedTable[] = [];
   for (const table of wanted)
-    tables.push(await update({ settings, storage, spec }, manifest, table).catch((error) => asFailed(table, error)));
+    tables.push(await update(folder, manifest, table).catch((error) => asFailed(table, error)));
   return { tables, notes };
 }

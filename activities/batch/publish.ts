@@ -65,7 +65,7 @@ export async function publish(dependencies: Dependencies, ending: PublishInput):
   const { notes, ...merged } = await withScratch(dependencies.settings, (scratch) => writeResults(merge, scratch));
 
   const processed = merged.thisRun.ok + merged.thisRun.failed + merged.thisRun.drifted;
-  const combined = await combine(dependencies, storage, spec);
+  const combined = await combine({ settings: dependencies.settings, storage, spec, processed });
   const summary: BatchSummary = {
     success: tally.total === tally.counts.ok && !ending.stopped && !combined.tables.some(({ error }) => error),
     total: tally.total,

@@ -3,9 +3,9 @@ import { createReadStream } from 'node:fs';
 import { mkdtemp } from 'node:fs/promises';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
-import { count } from '../../common/text.js';
 import { type Database, nameKey, sqlString, withDatabase } from '../tables/index.js';
 import { describeGaps, type Header, type Merged, mergeColumns, typesOf } from './columns.js';
+import { describeKeys, keepLatest } from './key.js';
 import { safeCell, safeCellSql } from './safe-csv.js';
 import { copyToParquet, fromParquet, Lines } from './sql-files.js';
 import { type Part, Stage } from './stage.js';
@@ -87,33 +87,6 @@ async function match(query: Query, scratch: string, headers: Header[], columns: 
     FROM ${fromParquet(join(scratch, STAGED))} JOIN members USING (part) JOIN positions USING (header) WHERE row > 0`);
 }
 
-/** Gives the rows that stay, as SQL, and what must be said of the others. A row with a blank in its key stays. */
-async function keepLatest(query: Query, key: string[], columns: Merged[]): Promise<{ rows: string; notes: string[] }> {
-  if (key.length === 0 || columns.length === 0) return { rows: 'matched', notes: [] };
-  // pandas writes 7 as 7.0 in a column that has a blank.
-  const cells = key.map((name) => {
-    const cell = `c${columns.findIndex((column) => nameKey(column.name) === nameKey(name))}`;
-    return `regexp_replace(nullif(${cell}, ''), '^(-?[0-9]+)\\.0+$', '\\1')`;
-  });
-  const whole = cells.map((cell) => `strlen(${cell}) || ':' || ${cell}`).join(' || ');
-  await query(`CREATE VIEW keyed AS SELECT *, md5_number(${whole}) AS key FROM matched`);
-  await query(`CREATE TABLE latest AS SELECT key, max(recency) AS winner, count(*) AS seen FROM keyed GROUP BY key`);
-  const rows = '(FROM keyed LEFT JOIN latest USING (key) WHERE key IS NULL OR recency = winner)';
-  const [totals] = await query<Record<'seen' | 'keys' | 'blank' | 'kept', string>>(`SELECT sum(seen) AS seen,
-    count(key) AS keys, sum(seen) FILTER (key IS NULL) AS blank, (SELECT count(*) FROM ${rows}) AS kept FROM latest`);
-  const [seen = 0, keys = 0, blank = 0, kept = 0] = [totals?.seen, totals?.keys, totals?.blank, totals?.kept].map(
-    Number,
-  );
-  const repeats = kept - blank - keys;
-  const notes = [
-    seen > kept && `Later files with the same key replaced ${count(seen - kept, 'row')}.`,
-    blank > 0 && `It keeps ${count(blank, 'row')} with a blank key.`,
-    repeats > 0 &&
-      `It keeps ${count(repeats, 'row')} whose key stands earlier in the same file. If they are different things, add a column to the key.`,
-  ];
-  return { rows, notes: notes.filter((note) => note !== false) };
-}
-
 /** One of our own columns gives way to a script's column of the same name. */
 function freeName(wanted: string, columns: Merged[]): string {
   let free = wanted;
@@ -132,12 +105,13 @@ async function build(query: Query, request: CombineRequest): Promise<Combination
   const limit = (width: number): string => `SET memory_limit = '${MEGABYTES.base + MEGABYTES.aColumn * width}MB'`;
   // One thread keeps rows in order without buffering them, and leaves the other cores to the sandboxes.
   await query(`SET threads = 1; SET preserve_insertion_order = false; SET enable_external_file_cache = false`);
-  await query(limit(0));
+  await query(`SET allocator_bulk_deallocation_flush_threshold = '16MB'; ${limit(0)}`);
   const { headers, files, leftOut, hasDeliveries } = await gather(query, request);
   const columns = mergeColumns(headers);
   await query(limit(columns.length));
   await match(query, scratch, headers, columns);
-  const { rows, notes } = await keepLatest(query, key, columns);
+  const isKeyed = key.length > 0 && columns.length > 0;
+  const rows = isKeyed ? await keepLatest(query, key, columns) : 'matched';
 
   const own = [
     { cell: 'source', name: freeName('source_file', columns), type: 'VARCHAR' },
@@ -157,7 +131,7 @@ async function build(query: Query, request: CombineRequest): Promise<Combination
   return {
     rows: Number(written?.Count),
     files,
-    notes: [...describeGaps(columns, headers), ...notes],
+    notes: [...describeGaps(columns, headers), ...(isKeyed ? await describeKeys(query, Number(written?.Count)) : [])],
     leftOut,
     csv: () => Readable.from(withHeader(names, at('body.csv')), { objectMode: false }),
     parquet: () => createReadStream(at('table.parquet')),

@@ -27,7 +27,7 @@ export function html(strings: TemplateStringsArray, ...values: Content[]): Html 
 /** With separators, and no more digits than a reader can use. A `short` figure, such as `1.2M`, fits beside an axis. */
 export function figure(value: number, short = false): string {
   const size = Math.abs(value);
-  if (size >= 1e15 || (size > 0 && size < 1e-4)) return value.toExponential(2);
+  if (size >= 1e15 || (size > 0 && size < 1e-4)) return value.toExponential(short ? 1 : 2);
   return value.toLocaleString(
     'en-US',
     short ? SHORT : size < 1 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 2 },

@@ -4,6 +4,7 @@ import type { CombinedTable } from '../../../common/contracts/combine.js';
 import type { ErrorCode } from '../../../common/errors.js';
 import { hashOf } from '../../../common/hash.js';
 import { moment } from '../../../lib/report/index.js';
+import { groupOf } from '../anomaly-groups.js';
 import { causeOf } from '../intake.js';
 import type { Result } from '../results.js';
 
@@ -36,11 +37,11 @@ export function problemsOfFile(result: Result): Problem[] {
   if (anomalies?.length && status !== 'failed') {
     const refused = status === 'ok' ? '' : ' The file was refused.';
     return anomalies.map(({ kind, column, message }) => ({
-      id: idOf(arrival, kind, column),
+      id: idOf(arrival, groupOf({ kind, column, message })),
       kind: 'anomaly',
       file,
       column,
-      group: `${kind} ${column} ${status}`,
+      group: `${groupOf({ kind, column, message })} ${status}`,
       message: message + refused,
       withoutCells: `An anomaly of the kind "${kind}"${column === undefined ? '' : ` in column "${column}"`}.${refused}`,
     }));

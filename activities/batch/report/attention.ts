@@ -94,5 +94,5 @@ export function attention(spec: BatchSpec, summary: BatchSummary, tally: Tally, 
   if (cards.length === 0) return html`<p class="ok all-clear">✓ Nothing needs attention.</p>`;
   const hasCommands = cards.some(({ source }) => source.includes(' DIR'));
   return html`<h2>Needs attention</h2>${cards}
-${hasCommands && html`<p class="quiet">DIR is the folder of the saved task.${spec.request.schedule && ` After you change it, run: autocoder schedule update ${spec.request.schedule.id}`}</p>`}`;
+${hasCommands && html`<p class="quiet">DIR is the folder of the saved task, and FILE the file in question.${spec.request.schedule && ` After you change the task, run: autocoder schedule update ${spec.request.schedule.id}`}</p>`}`;
 }

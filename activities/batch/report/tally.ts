@@ -4,6 +4,7 @@ import type { Fields } from '../../../common/contracts/values.js';
 import { clip } from '../../../common/text.js';
 import { isCounted } from '../../../lib/batch-folder/index.js';
 import type { Point, Series } from '../../../lib/report/index.js';
+import { groupOf } from '../anomaly-groups.js';
 import { NUMERIC, type Result } from '../results.js';
 
 const MAX_GROUPS = 50;
@@ -98,7 +99,8 @@ export class Tally {
     if ((this.byTime || this.total <= ROWS_SHOWN) && this.rows.push({ result, time: time || 0 }) > 10 * ROWS_SHOWN)
       this.trimRows();
 
-    if (anomalies.length > 0) this.addAnomalies(status, label, anomalies);
+    if (anomalies.length > 0) this.anomalous++;
+    for (const anomaly of anomalies) this.byAnomaly.add(status, groupOf(anomaly), label, anomaly.message);
     if (status !== 'ok') {
       const isRefused = status === 'drifted' && anomalies.length > 0;
       this.byCause.add(status, cause, file, error ?? '');
@@ -106,15 +108,6 @@ export class Tally {
       this.missing.push({ label, time, flag: isRefused ? 'anomaly' : status });
     }
     if (isCounted(result)) this.addValues(result, { label, time, flag: anomalies.length > 0 ? 'anomaly' : undefined });
-  }
-
-  /** A file counts once in a group, even if two outputs of it are odd in the same way. */
-  private addAnomalies(status: FileStatus, label: string, anomalies: NonNullable<Result['anomalies']>): void {
-    this.anomalous++;
-    const messages = new Map<string, string[]>();
-    for (const { kind, column = '', message } of anomalies)
-      messages.set(`${kind} ${column}`, [...(messages.get(`${kind} ${column}`) ?? []), message]);
-    for (const [cause, texts] of messages) this.byAnomaly.add(status, cause, label, texts.join('\n'));
   }
 
   private addValues({ outputs }: Result, point: Point): void {

@@ -6,6 +6,7 @@ import { beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 import { ownHome, PATIENTLY, shared } from '../../support/product.js';
 import { scratch } from '../../support/scratch.js';
 import { serve } from '../../support/serve.js';
+import { orders, saveOrders } from '../anomalies/support.js';
 import { sales, saveMoody, write } from './support.js';
 
 const files = scratch();
@@ -74,6 +75,21 @@ test('an alert that was refused is reported and sent by the next run, with no ce
   expect(alerts.map(told)).toEqual([['drifted in/a.csv']]);
   expect(JSON.stringify(alerts)).not.toContain('Jane');
 });
+
+test.each([false, true])(
+  'an anomaly is told once, with its cell only if the task allows (privacy: %s)',
+  async (privacy) => {
+    const { url, alerts } = await webhook();
+    const odd = orders(3).replaceAll('cancelled', 'Canceled');
+    const cwd = write(await saveOrders(files.folder(), { privacy }), { 'in/a.csv': orders(2), 'in/b.csv': odd });
+    const batch = () => shared.cli(['batch', 'task', 'in', '--out', 'out', '--notify', url], {}, cwd);
+    await batch();
+    write(cwd, { 'in/b again.csv': odd });
+    await batch();
+    expect(alerts).toMatchObject([{ problems: [{ kind: 'anomaly', column: 'status', files: ['in/b.csv'] }] }]);
+    expect(JSON.stringify(alerts).includes('Canceled')).toBe(!privacy);
+  },
+);
 
 test('a schedule tells of silence and of a failed run, once each; its worker logs, counts and keeps to its hosts', async () => {
   const [{ url, host, alerts }, other, unused] = [await webhook(), await webhook(), await serve(() => {})];

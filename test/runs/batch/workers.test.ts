@@ -63,7 +63,9 @@ test('after SIGKILL of the worker, no local file is lost or counted twice', asyn
 
   const [first, second] = resultsIn(job.out).map(({ outputs }) => join(job.out, outputs.products));
   write(cwd, { 'in/0000.csv': '' });
-  expect(await (await coder.batch(job)).result()).toMatchObject({ processed: 1, failed: 1, unchanged: 23 });
+  const combined = await coder.batch({ ...job, combine: 'products' });
+  expect(await combined.result()).toMatchObject({ processed: 1, failed: 1, unchanged: 23, combined: [{ rows: 46 }] });
+  expect(readFileSync(join(job.out, 'products.csv'), 'utf8')).toContain('0023.csv,slow,23');
   expect(existsSync(first)).toBe(false);
   expect(readFileSync(second, 'utf8')).toContain('slow,1');
   expect(historyIn(job.out).map(({ outputs }) => outputs?.total_units)).toEqual([...all, undefined]);
@@ -85,7 +87,7 @@ test('sources past the first page of an S3 listing, with results in S3', async (
   await mapLimited(objects, 8, ([key, content]) =>
     s3.objects.upload(`s3://tests/${key.replace(/a\/(\d+).csv/, 'a/$1.log')}`, content),
   );
-  const job = { task, files: 's3://tests/in/**/*.csv', out: 's3://tests/out/day' };
+  const job = { task, files: 's3://tests/in/**/*.csv', out: 's3://tests/out/day', combine: 'products' };
   const read = (path: string) => s3.objects.download(`${job.out}/${path}`, text);
   expect(await (await coder.batch(job)).result()).toMatchObject({ success: true, total: 3 });
 
@@ -94,6 +96,8 @@ test('sources past the first page of an S3 listing, with results in S3', async (
   const rows = parseLines(await read('results.jsonl'));
   expect(rows[1]).toMatchObject({ file: 's3://tests/in/b/0001.csv', outputs: { total_revenue: 70 } });
   expect(await read(rows[1].outputs.products)).toContain('lamp,7');
+  expect(await read('products.csv')).toMatch(/^(.*\n){3}s3:\/\/tests\/in\/b\/0001.csv,lamp,7\n(.*\n){3}$/);
+  expect(await read('products.parquet')).toMatch(/^PAR1/);
   expect(await read('report.html')).toContain('<h1>revenue</h1>');
 
   for (const [key, content] of Object.entries({
