@@ -26,7 +26,7 @@ import { measure } from './snapshot.js';
 import { markTwins } from './twins.js';
 
 /** A file's latest row, without what is large. */
-interface Known extends Pick<Row, 'file' | 'path' | 'status' | 'stamp' | 'content' | 'duplicateOf'> {
+interface Known extends Pick<Row, 'file' | 'path' | 'run' | 'status' | 'stamp' | 'content' | 'duplicateOf'> {
   /** It stands for as long as the file is unchanged. */
   sound: boolean;
   /** The listed file that it belongs to. */
@@ -43,14 +43,14 @@ async function readKnown(
   const [known, held] = [new Map<string, Known>(), [] as Ref[]];
   for await (const rows of currentBlocks(storage, parts))
     for (const row of rows) {
-      const { file, path, status, stamp, content, duplicateOf } = row;
+      const { file, path, run, status, stamp, content, duplicateOf } = row;
       const sound =
         isCurrent(spec, row) &&
         // A schedule that tried a bad file again on every run would never be rid of it.
         (status === 'ok' || (spec.request.schedule !== undefined && !row.postponed)) &&
-        (!row.anomalies || Number(row.run) >= (checks?.since ?? 0)) &&
+        (!row.anomalies || Number(run) >= (checks?.since ?? 0)) &&
         (!isWritten || outputFiles(row, spec.outputs).every(([output]) => isWritten(output)));
-      known.set(file, { file, path, status, stamp, content, duplicateOf, sound, entry: undefined });
+      known.set(file, { file, path, run, status, stamp, content, duplicateOf, sound, entry: undefined });
       if (status === 'ok' && content) held.push(content);
     }
   return { known, held };
@@ -78,12 +78,21 @@ function match(files: Listed[], known: Map<string, Known>, cwd: string): Set<Kno
   if (matched === known.size) return aliases;
   const byPath = new Map(files.map((entry) => [entry.path, entry]));
   const folders = new Map<string, string>();
+  // Release 0.1.0 kept no addresses, and made a row for each spelling. Of an unlisted file's rows, the latest stays.
+  const unlisted = new Map<string, Known>();
   for (const row of known.values()) {
-    const entry = row.entry ? undefined : byPath.get(row.path ?? realAddress(cwd, row.file, folders));
-    if (!entry) continue;
-    if (!known.has(entry.file)) row.entry = Object.assign(entry, { file: row.file });
-    // Release 0.1.0 made a row for each spelling.
-    else if (row.path === undefined) aliases.add(row);
+    if (row.entry) continue;
+    const address = row.path ?? realAddress(cwd, row.file, folders);
+    const entry = byPath.get(address);
+    if (entry && !known.has(entry.file)) row.entry = Object.assign(entry, { file: row.file });
+    else if (row.path === undefined) {
+      const other = unlisted.get(address);
+      if (entry || (other && other.run > row.run)) aliases.add(row);
+      else {
+        if (other) aliases.add(other);
+        unlisted.set(address, row);
+      }
+    }
   }
   return aliases;
 }

@@ -33,7 +33,7 @@ function folderOf(run: ScheduleRun | undefined): string {
   return run?.summary ? describeCounts({ ...run.summary, unchanged: 0, waiting: 0 }) : '';
 }
 
-/** The lines under the table. */
+/** The lines under the table of `list`. */
 function remarksOn({ id, taskChanged, taskFolder, lastRun }: ScheduleInfo): string[] {
   const cure = `It still runs the task as it was. To take the new one: autocoder schedule update ${id}`;
   const changed = taskChanged ? [`The task in ${taskFolder} has changed since the schedule took it. ${cure}`] : [];
@@ -51,8 +51,7 @@ function describe(schedules: ScheduleInfo[]): string {
     folderOf(info.lastRun),
   ]);
   if (rows.length === 0) return 'No schedules.';
-  const table = columns([['NAME', 'WHEN', 'ZONE', 'NEXT RUN', 'LAST RUN', 'ITS FILES', 'IN THE FOLDER'], ...rows]);
-  return [table, ...schedules.flatMap(remarksOn)].join('\n');
+  return columns([['NAME', 'WHEN', 'ZONE', 'NEXT RUN', 'LAST RUN', 'ITS FILES', 'IN THE FOLDER'], ...rows]);
 }
 
 /** `always` is for a new schedule, whose worker must also stay. */
@@ -115,7 +114,7 @@ async function update(
 
 async function list(flags: JsonFlag): Promise<void> {
   const schedules = await new AutoCoder().schedule.list();
-  print(flags, schedules, () => describe(schedules));
+  print(flags, schedules, () => [describe(schedules), ...schedules.flatMap(remarksOn)].join('\n'));
   for (const { id, lastRun } of schedules)
     if (lastRun?.summary?.alertError) warn(`${id}: ${lastRun.summary.alertError}`);
   remind(schedules.filter(({ paused }) => !paused));
