@@ -21,6 +21,8 @@ export function wordsOf(name: string): string {
 
 /** Equal for names that differ only in case, spacing or invisible characters. */
 export function nameKey(name: string): string {
+  // Every file's names come here several times, and most are plain.
+  if (/^[A-Za-z0-9][\w ]*$/.test(name)) return name.toLowerCase().replace(/[_ ]/g, '');
   const key = unwrap(name)
     .normalize('NFKC')
     .toLowerCase()

@@ -67,8 +67,8 @@ export interface Merge {
 export interface Stored {
   /** Those that hold a number with a fraction, as opposed to text that looks like one. */
   fractions: Set<number>;
-  /** The currencies, or `%`, that numbers are shown in. */
-  units?: Map<number, string[]>;
+  /** The currency, `%` or nothing that numbers are shown with, and the first and the last row of each. */
+  units?: Map<number, { unit: string; first: number; last: number }[]>;
   /** The address of the first whole number that has more digits than a spreadsheet keeps. */
   rounded?: Map<number, string>;
 }

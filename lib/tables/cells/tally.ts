@@ -62,6 +62,7 @@ export class Tally {
   /** Cells that are not blank. */
   filled = 0;
   longest = 0;
+  lastLine = 0;
   /** Whether a cell has its kind only once trimmed, or turned to ASCII. */
   padded = false;
   /** Whether a date has a time, and whether one has a time other than midnight. */
@@ -85,6 +86,7 @@ export class Tally {
     if (cell === '') return;
     if (cell.length > this.longest) this.longest = cell.length;
     this.filled++;
+    this.lastLine = line;
     const { amounts, amountCells } = this;
     let kind = canonicalKind(cell) ?? this.uncommonKind(cell, line, row);
     if (this.compactDates && kind === Kind.int && isCompactDate(bare(cell))) kind = Kind.date;

@@ -7,7 +7,14 @@ import type { Found, Tally } from './tally.js';
 
 /** The units of a column of numbers: that of its text, and those that a workbook shows it in. */
 export function unitsOf({ tally, at }: Found, { stored }: Grid): string[] {
-  const all = [tally.amounts?.unit?.unit ?? [], stored?.units?.get(at) ?? []].flat();
+  // Numbers above the table and below it do not count.
+  const [from, to] = [tally.first(...tally.kinds())?.line ?? 0, tally.lastLine];
+  const shown = (stored?.units?.get(at) ?? []).flatMap(({ unit, first, last }) =>
+    last >= from && first <= to ? unit : [],
+  );
+  // A column of ratios and of other figures is none of percentages.
+  const plain = shown.includes('');
+  const all = [tally.amounts?.unit?.unit ?? '', ...shown.filter((unit) => unit !== '%' || !plain)].filter(Boolean);
   return all.filter((unit, index) => all.findIndex((other) => sameUnit(unit, other)) === index);
 }
 
@@ -39,7 +46,7 @@ export function checkUnits(column: Found, grid: Grid, reading: Reading): void {
       `${subject} has changed its currency or unit: it is in ${unit}${example}, and the sample was in ${usual}. Convert the amounts, or generate a task from this file.`,
       name,
     );
-  else if (usual === '%' && plain && !grid.stored?.units?.has(column.at))
+  else if (usual === '%' && plain && (written || !unit))
     reading.anomaly(
       'changedUnit',
       `${subject} holds percentages in the sample, but ${quoted(plain.cell)} on ${reading.place(plain.line)} has no % sign, so the script takes it for a fraction, 100 times as much. If it is percent, add the sign.`,

@@ -65,14 +65,15 @@ function numberKeeper({
   units,
   rounded,
 }: Required<Stored>): (cell: CellObject, r: number, c: number) => void {
-  const formats: unknown[] = [];
+  const shown = new Map<unknown, string>();
   return ({ v, z }, r, c) => {
     if (!Number.isInteger(v)) fractions.add(c);
     else if (Math.abs(v as number) >= 1e15 && !rounded.has(c)) rounded.set(c, utils.encode_cell({ r, c }));
-    if (z === formats[c]) return;
-    formats[c] = z;
-    const unit = unitOf(String(z ?? ''));
-    if (unit && !units.get(c)?.includes(unit)) units.set(c, [...(units.get(c) ?? []), unit]);
+    if (!shown.has(z)) shown.set(z, unitOf(String(z ?? '')) ?? '');
+    const unit = shown.get(z) as string;
+    const known = units.get(c)?.find((seen) => seen.unit === unit);
+    if (known) known.last = r + 1;
+    else units.set(c, [...(units.get(c) ?? []), { unit, first: r + 1, last: r + 1 }]);
   };
 }
 

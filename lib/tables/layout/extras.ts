@@ -1,6 +1,7 @@
 // Rows in a table's body that are not its data: totals, notes below it, and another table.
 import { count } from '../../../common/text.js';
 import { Kind } from '../cells/kinds.js';
+import type { Tally } from '../cells/tally.js';
 import { quoted, type Reading, some } from '../reading.js';
 import type { Grid, Row } from '../types.js';
 import { Body } from './body.js';
@@ -27,6 +28,9 @@ export interface BodyFacts {
   tail: Row[];
 }
 
+const hasWord = ({ cells }: Row): boolean => cells.some((cell) => wordingOf(cell) !== Wording.none);
+const isMixed = (tally: Tally): boolean => tally.count(Kind.text) > 0 && tally.kinds().length > 1;
+
 /**
  * Whether a body must be searched for totals and other tables. In a large one they give themselves away at its start or
  * its end, or by a blank or a text in a column that has none in its first rows.
@@ -34,7 +38,7 @@ export interface BodyFacts {
 export function mayHoldExtras({ head, names }: Layout, { rows, irregular, columns, tail }: BodyFacts): boolean {
   if (rows <= SMALL_ROWS || irregular) return true;
   const ends = [...head, ...tail];
-  if (ends.some(({ cells }) => cells.some((cell) => wordingOf(cell) !== Wording.none))) return true;
+  if (ends.some(hasWord)) return true;
   return familiesOf(head.slice(0, FOOTER_ROWS), names.length).some((family, at) => {
     const { values = 0, texts = 0 } = columns[at] ?? {};
     if (family && texts > 0) return true;
@@ -64,7 +68,9 @@ async function rowAt(body: Body, line: number): Promise<Row> {
 }
 
 async function withoutOtherTables(grid: Grid, layout: Layout, reading: Reading, all: Scan): Promise<Scan> {
-  if (grid.names || layout.names.length < 2) return all;
+  // A second header would have put text into a column of numbers or dates.
+  const plain = !all.body.irregular && all.tallies.some((tally) => tally.family()) && !all.tallies.some(isMixed);
+  if (grid.names || layout.names.length < 2 || plain) return all;
   const { other, captions } = await findStacked(
     new Body(grid, layout, reading),
     layout,
@@ -110,11 +116,15 @@ async function totalLines(
   grid: Grid,
   layout: Layout,
   reading: Reading,
-  { body, tallies, omitted }: Scan,
+  { body, tallies, omitted, tail }: Scan,
 ): Promise<{ lines: Set<number>; doubtful?: number }> {
   const ledger = new Ledger(body.rows, layout.names, tallies);
   if (ledger.measures.length === 0 || body.rows < 2) return { lines: new Set() };
-  await ledger.fill(new Body(grid, layout, reading, omitted).batches());
+  const batches = (): AsyncIterable<Row[]> => new Body(grid, layout, reading, omitted).batches();
+  await ledger.readNumbers(batches());
+  const even = tallies.every((tally) => !isMixed(tally) && [0, body.rows].includes(tally.count(...tally.kinds())));
+  if (even && !ledger.hasRunningSum() && !tail.slice(-1).some(hasWord)) return { lines: new Set() };
+  await ledger.readMarks(batches());
   const { found, doubtful } = findTotals(ledger);
   return { lines: new Set(found.map((row) => ledger.lines[row] as number)), doubtful: ledger.lines[doubtful ?? -1] };
 }

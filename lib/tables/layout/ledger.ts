@@ -32,7 +32,7 @@ function likelyMark(tally: Tally): DecimalMark {
 }
 
 export function numberIn(cell: string, mark: DecimalMark): number {
-  let value = mark === '.' ? Number(cell) : Number.NaN;
+  let value = Number(mark === '.' ? cell : cell.includes('.') ? Number.NaN : cell.replace(',', '.'));
   if (Number.isNaN(value)) {
     const bare = asciiNumber(unwrap(cell.trim()));
     value = Number(plainNumber(parseAmount(bare)?.number ?? bare, mark));
@@ -90,7 +90,7 @@ export class Ledger {
     this.labels = new Uint8Array(rows);
   }
 
-  private add({ cells, line }: Row): void {
+  private mark({ cells, line }: Row): void {
     const row = this.size++;
     let [blanks, wording, labels, label] = [0, Wording.none as number, 0, ''];
     for (const { at, family, usual, mixed } of this.columns) {
@@ -106,12 +106,37 @@ export class Ledger {
     this.blanks[row] = blanks;
     this.wording[row] = wording;
     this.labels[row] = Math.min(labels, 255);
-    for (const [index, { at, mark }] of this.sources.entries())
-      (this.measures[index] as Measure).values[row] = numberIn(cells[at] ?? '', mark);
   }
 
-  async fill(batches: AsyncIterable<Row[]>): Promise<void> {
-    for await (const rows of batches) for (const row of rows) this.add(row);
+  async readNumbers(batches: AsyncIterable<Row[]>): Promise<void> {
+    let done = 0;
+    for await (const rows of batches) {
+      for (const [index, { at, mark }] of this.sources.entries()) {
+        const { values } = this.measures[index] as Measure;
+        for (let row = 0; row < rows.length; row++)
+          values[done + row] = numberIn((rows[row] as Row).cells[at] ?? '', mark);
+      }
+      done += rows.length;
+    }
+  }
+
+  /** Whether a number is about the sum of all before it, or of all after it, as the first of any totals is. */
+  hasRunningSum(): boolean {
+    return this.measures.some(({ values }) => {
+      const all = values.reduce((sum, value) => sum + value, 0);
+      let before = 0;
+      return values.some((value) => {
+        const slack = Math.abs(value) * 1e-3;
+        const found = Math.abs(before - value) < slack || Math.abs(all - before - 2 * value) < slack;
+        before += value;
+        return found;
+      });
+    });
+  }
+
+  /** The costlier half, which an ordinary table does not need. */
+  async readMarks(batches: AsyncIterable<Row[]>): Promise<void> {
+    for await (const rows of batches) for (const row of rows) this.mark(row);
     for (const measure of this.measures) measure.step = stepOf(measure.values);
   }
 }

@@ -45,14 +45,13 @@ export async function findStacked(body: Body, layout: Layout, gaps: number, rows
         ? !typed.some((at) => isValue(cells[at]) && !isYear(cells[at]))
         : cells.some((cell) => cell !== '' && spellings.has(cell.toLowerCase()));
     if (!(gap || captions.length > 0 || reshaped || odd) || !couldBeNames(row)) return undefined;
-    // In a table of text alone, a row may share words with a header that is itself in doubt.
-    const shared =
-      typed.length === 0 && layout.inDoubt && !(gap && captions.length > 0)
-        ? 0
-        : cells.filter((cell) => cell !== '' && keys.has(nameKey(cell))).length;
+    const shared = cells.filter((cell) => cell !== '' && keys.has(nameKey(cell))).length;
     const clashes = typed.filter((at) => isText(cells[at])).length;
     const heads = (next?: Row): boolean => cells.some((cell, at) => isText(cell) && isValue(next?.cells[at]));
-    if (shared >= Math.max(2, typed.length > 0 ? filled(row) / 2 : filled(row))) return () => true;
+    // A table of text alone may have no header, and then its rows share words with the first.
+    const enough = typed.length > 0 ? filled(row) / 2 : Math.max(filled(row), keys.size);
+    if (shared >= Math.max(2, enough) && (typed.length > 0 || cells.join() !== layout.header?.cells.join()))
+      return () => true;
     if (gap)
       return (next) =>
         shared > 0 || heads(next) || (next !== undefined && (clashes > Number(captions.length === 0) || reshaped));

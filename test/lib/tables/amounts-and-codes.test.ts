@@ -72,6 +72,17 @@ describe('money and percentages', () => {
     expect((await follow(column(['12%']), book, XLSX)).flagged).toBe('');
   });
 
+  test('a figure above the table gives its column no unit', async () => {
+    const book = sheet([
+      ['Tax rate', shown(0.19, '0%')],
+      [],
+      ['who', 'value'],
+      ['a', shown(5, '"$"0')],
+      ['b', shown(7, '"$"0')],
+    ]);
+    expect(await read(book, XLSX)).toMatchObject({ flagged: '', table: { columns: [{}, { unit: '$' }] } });
+  });
+
   test('text in a workbook or in JSON is not read as the format spells its own numbers', async () => {
     const rows = [
       ['qty', 'weight', 'price'],
