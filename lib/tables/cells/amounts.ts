@@ -60,6 +60,15 @@ const AMOUNT = new RegExp(
 const isUnit = (unit: string): boolean =>
   unit === '%' || Object.hasOwn(SIGNS, unit) || CODES.has(unit) || /^\p{Sc}$/u.test(unit);
 
+let currencies: Set<string> | undefined;
+
+/** Many codes are words too, such as `TOP` and `CUP`, so these count only beside cents. */
+function isRareCurrency(unit: string, digits: string): boolean {
+  if (!/^(?:[A-Z]{3}|R)$/.test(unit) || !/[.,]\d\d$/.test(digits)) return false;
+  currencies ??= new Set([...Intl.supportedValuesOf('currency'), 'R']);
+  return currencies.has(unit);
+}
+
 /** Whether two units may be one, as `€` and `EUR` are. */
 export function sameUnit(a: string, b: string): boolean {
   return a === b || (SIGNS[a] ?? a).split(' ').some((code) => (SIGNS[b] ?? b).split(' ').includes(code));
@@ -77,7 +86,12 @@ export function parseAmount(cell: string): { number: string; unit: string } | un
   const [, outer, before, inner, digits = '', noCents, after, behind, closing] = match;
   const sign = `${outer}${inner} ${after}${closing}`.replace('–', '-');
   const unit = (before ?? behind ?? '').replace('％', '%').replace(/\.$/, '');
-  if (![' ', '+ ', '- ', ' -', '( )'].includes(sign) || (before && behind) || (unit && !isUnit(unit))) return undefined;
+  if (
+    ![' ', '+ ', '- ', ' -', '( )'].includes(sign) ||
+    (before && behind) ||
+    (unit && !isUnit(unit) && !isRareCurrency(unit, digits))
+  )
+    return undefined;
   // Accountants write nothing as a dash.
   if (!/\d/.test(digits)) return unit && unit !== '%' && sign === ' ' ? { number: '0', unit } : undefined;
   if (before && !PLAINLY_MONEY.test(unit) && !noCents && !/[.,]\d{2,3}$/.test(digits)) return undefined;

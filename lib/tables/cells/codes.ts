@@ -7,7 +7,8 @@ import { type Family, Kind } from './kinds.js';
 import type { Found } from './tally.js';
 
 const ID =
-  /(?:^| )(?:id|key|code|sku|zip|plz|ean|upc|gtin|isbn|imei|iban|barcode|ref|reference|serial|tracking|account|acct|konto|phone|telephone|tel|telefon|mobile|fax|dni|cpf|rut|ip)$| (?:no|nr|num|number)$|\p{L}(?:nummer|nr)$|^(?:id|c[oó]digo|num[eé]ro) /u;
+  /(?:^| )(?:id|key|code|sku|zip|zipcode|postcode|plz|ean|upc|gtin|isbn|imei|iban|barcode|ref|reference|serial|tracking|account|acct|konto|phone|telephone|tel|telefon|mobile|fax|dni|cpf|rut|ip)$| (?:no|nr|num|number)$|\p{L}(?:nummer|nr)$|^(?:id|c[oó]digo|num[eé]ro) /u;
+const POSTAL = /(?:^| )(?:zip|plz|(?:zip|post|postal) ?code|(?:tele)?phone(?: no| number)?)$/;
 const COUNT = /(?:^| )(?:total|count|sum|avg|average|mean|per|by|amount|balance|de)(?: |$)/;
 const VERSION = /(?:^| )(?:version|ver|firmware|build|section|chapter|clause|wbs|icd\d*|dewey)$/;
 const LIST = /(?:^| )(?:choices|options|answers|selections?|selected|tags|list|ids|codes)$/;
@@ -29,12 +30,18 @@ export function lookalike({ name, tally }: Found, family: Family, commaFile: () 
   const words = wordsOf(name);
   if (family === 'dates') {
     const spelled = tally.count(Kind.isoDate, Kind.isoTime, Kind.isoSpaceTime) === 0 && !tally.timed;
-    return spelled && !DATE.test(words) && (namesId(name) || VERSION.test(words)) ? 'codes' : undefined;
+    return spelled &&
+      !DATE.test(words) &&
+      (namesId(name) || VERSION.test(words) || /^(?:part|model|sortcode)$/.test(words))
+      ? 'codes'
+      : undefined;
   }
   if (family !== 'numbers' || tally.amounts?.unit) return undefined;
   const all = tally.count(...tally.kinds());
   const whole = tally.count(Kind.int, Kind.bigInt);
   const grouped = tally.count(Kind.comma, Kind.oneComma, Kind.groupedPoint, Kind.spaced);
+  // The next file's postcodes may begin with a zero, though this one's do not.
+  if (whole === all && POSTAL.test(words) && namesId(name) && tally.longest >= 4) return 'codes';
   if (tally.wrapped && whole === all && (namesId(name) || tally.longest >= 8)) return 'codes';
   if ((whole === all && !tally.amounts?.first) || signs.shortened > 0) return undefined;
   if (signs.addresses === all) return 'addresses';

@@ -3,6 +3,7 @@
 import { parseAmount } from '../cells/amounts.js';
 import { type Family, familyOf, Kind } from '../cells/kinds.js';
 import { kindOf } from '../cells/tally.js';
+import { hasContent } from '../formats/dialect.js';
 import type { Row } from '../types.js';
 
 export const filled = (row: Row): number => row.cells.filter((cell) => cell !== '').length;
@@ -33,3 +34,32 @@ export function familiesOf(rows: Row[], width: number): (Family | undefined)[] {
     return families.size === 1 ? [...families][0] : undefined;
   });
 }
+
+function familyBelow(rows: Row[], at: number): Family | undefined {
+  const kinds = rows.map((row) => valueKind(row.cells[at])).filter((kind) => kind > Kind.missing);
+  const family = familyOf(kinds.at(-1) ?? Kind.text) ?? familyOf(kinds[0] ?? Kind.text);
+  return kinds.filter((kind) => familyOf(kind) === family).length > kinds.length / 2 ? family : undefined;
+}
+
+/** How many of a row's cells differ in kind from the column below, and how many are numbers or dates like it. */
+export function compare(rows: Row[], index: number): { unlike: number; alike: number } {
+  const below = rows.slice(index + 1, index + 30).filter(hasContent);
+  const result = { unlike: 0, alike: 0 };
+  for (const [at, cell] of (rows[index]?.cells ?? []).slice(0, 200).entries()) {
+    const kind = valueKind(cell);
+    if (kind <= Kind.missing) continue;
+    const family = below.length > 0 ? familyBelow(below, at) : familyOf(kind);
+    if (!family) continue;
+    const yearAboveOthers = isYear(cell) && below.length > 0 && !below.some((row) => isYear(row.cells[at]));
+    result[familyOf(kind) !== family || yearAboveOthers ? 'unlike' : 'alike']++;
+  }
+  return result;
+}
+
+export function looksLikeData(rows: Row[], index: number): boolean {
+  const { unlike, alike } = compare(rows, index);
+  return alike > 0 && unlike === 0;
+}
+
+export const hasData = (rows: Row[], from: number, to: number): boolean =>
+  rows.slice(from, to).some((row, at) => filled(row) > 1 && looksLikeData(rows, from + at));

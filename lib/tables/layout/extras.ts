@@ -118,7 +118,7 @@ async function totalLines(
   reading: Reading,
   { body, tallies, omitted, tail }: Scan,
 ): Promise<{ lines: Set<number>; doubtful?: number }> {
-  const ledger = new Ledger(body.rows, layout.names, tallies);
+  const ledger = new Ledger(body.rows, layout.names, tallies, tail.slice(-3).some(hasWord));
   if (ledger.measures.length === 0 || body.rows < 2) return { lines: new Set() };
   const batches = (): AsyncIterable<Row[]> => new Body(grid, layout, reading, omitted).batches();
   await ledger.readNumbers(batches());

@@ -1,15 +1,14 @@
 // Finds where a table starts among a grid's first rows, and whether it has a header.
 import { count } from '../../../common/text.js';
-import { type Family, familyOf, Kind } from '../cells/kinds.js';
 import { commonest, hasContent } from '../formats/dialect.js';
 import { cleanName, nameCounter, placeholderName } from '../names.js';
 import { quoted, type Reading } from '../reading.js';
 import type { Merge, Row } from '../types.js';
-import { extent, familiesOf, filled, isValue, isYear, textOf, valueKind } from './columns.js';
-import { joinedNames } from './tiers.js';
+import { compare, filled, hasData } from './columns.js';
+import { tieredHeader } from './tiers.js';
+import { MOST_TITLE_ROWS, noteSkipped, topOfTable } from './titles.js';
 
 export const HEAD_ROWS = 200;
-const MOST_TITLE_ROWS = 50;
 /** Words that are common in names and rare in data. */
 const NAME_WORDS =
   /^(?:name|id|key|code|e?mail|phone|address|street|city|state|country|region|type|category|status|title|text|notes?|comments?|description|label|value|url|user|customer|product|department|first|last|date)$/;
@@ -34,27 +33,6 @@ export interface Layout {
   inDoubt: boolean;
 }
 
-function familyBelow(rows: Row[], at: number): Family | undefined {
-  const kinds = rows.map((row) => valueKind(row.cells[at])).filter((kind) => kind > Kind.missing);
-  const family = familyOf(kinds.at(-1) ?? Kind.text) ?? familyOf(kinds[0] ?? Kind.text);
-  return kinds.filter((kind) => familyOf(kind) === family).length > kinds.length / 2 ? family : undefined;
-}
-
-/** How many of a row's cells differ in kind from the column below, and how many are numbers or dates like it. */
-function compare(rows: Row[], index: number): { unlike: number; alike: number } {
-  const below = rows.slice(index + 1, index + 30).filter(hasContent);
-  const result = { unlike: 0, alike: 0 };
-  for (const [at, cell] of (rows[index]?.cells ?? []).slice(0, 200).entries()) {
-    const kind = valueKind(cell);
-    if (kind <= Kind.missing) continue;
-    const family = below.length > 0 ? familyBelow(below, at) : familyOf(kind);
-    if (!family) continue;
-    const yearAboveOthers = isYear(cell) && below.length > 0 && !below.some((row) => isYear(row.cells[at]));
-    result[familyOf(kind) !== family || yearAboveOthers ? 'unlike' : 'alike']++;
-  }
-  return result;
-}
-
 /** The row that names most of the contract's columns, if one names half of them. */
 function namedRow(rows: Row[], from: number, only: boolean, reading: Reading): number | undefined {
   if (!reading.contract) return undefined;
@@ -68,31 +46,6 @@ function namedRow(rows: Row[], from: number, only: boolean, reading: Reading): n
     if (only && hasContent(rows[index] as Row)) break;
   }
   return best.names >= all / 2 ? best.index : undefined;
-}
-
-/** The first row that is no title, comment or note about the export. */
-function topOfTable(rows: Row[], from: number): number {
-  const content = rows.slice(from).filter(hasContent);
-  const width = commonest(content.slice(content.length > 4 ? content.length >> 1 : 0).map((row) => extent(row.cells)));
-  let top = from;
-  for (let index = from; index < Math.min(rows.length - 1, from + MOST_TITLE_ROWS); index++) {
-    const row = rows[index] as Row;
-    if (!hasContent(row)) continue;
-    const { unlike, alike } = compare(rows, index);
-    const full = filled(row) >= width - Number(row.cells[0] === '');
-    const comment = row.cells[0]?.startsWith('#') && extent(row.cells) !== width;
-    if (index > top && unlike > alike && full && !comment) return index;
-    if (alike > 0 && (full ? alike >= unlike : unlike === 0 && filled(row) > 1)) break;
-    const apart = !hasContent(rows[index + 1] as Row);
-    const title = filled(row) === 1 && (width > 2 || (width === 2 && apart));
-    if (index === top && (comment || title || (apart && filled(row) <= width / 2))) {
-      do top++;
-      while (top < rows.length - 1 && !hasContent(rows[top] as Row));
-    } else if (full && !comment && (extent(row.cells) === width || !(apart || rows[index + 1]?.cells.length === width)))
-      break;
-    else if (full && !comment && compare(rows, index + 1).unlike === 0 && !apart) break;
-  }
-  return top;
 }
 
 /** Whether a row of text is spelled like column names, and unlike the text below it. */
@@ -119,43 +72,6 @@ function readsAsNames(rows: Row[], index: number): boolean {
   );
 }
 
-/** A header and two rows or more, with a column of numbers or dates: more than the details of an export. */
-function tableAmong(titles: Row[]): Row | undefined {
-  return titles.find((row, at) => {
-    const below = titles.slice(at + 1, at + 3).filter((next) => extent(next.cells) === extent(row.cells));
-    const adjacent = below[1]?.line === row.line + 2;
-    return (
-      adjacent &&
-      filled(row) > 1 &&
-      row.cells.every((cell) => !isValue(cell)) &&
-      familiesOf(below, extent(row.cells)).includes('numbers')
-    );
-  });
-}
-
-function noteSkipped(titles: Row[], top: Row, reading: Reading): void {
-  if (!titles[0]) return;
-  const stated = reading.options.skipRows !== undefined;
-  const cure = stated ? '' : ` To keep it, set ${reading.option('skipRows', 0)}.`;
-  reading.notes.push(
-    `The table starts on ${reading.place(top.line)}. Left out above it: ${count(titles.length, 'row')}, from ${quoted(textOf(titles[0]))}.${cure}`,
-  );
-  const other = !stated && !reading.legacy && !reading.sample?.titled && tableAmong(titles);
-  if (other)
-    reading.anomaly(
-      'secondTable',
-      `${quoted(textOf(other))} on ${reading.place(other.line)} seems to head another table, which was left out for the one on ${reading.place(top.line)}. Choose between the tables with ${reading.option('skipRows', other.line - 1, top.line - 1)}.`,
-    );
-}
-
-function looksLikeData(rows: Row[], index: number): boolean {
-  const { unlike, alike } = compare(rows, index);
-  return alike > 0 && unlike === 0;
-}
-
-const hasData = (rows: Row[], from: number, to: number): boolean =>
-  rows.slice(from, to).some((row, at) => filled(row) > 1 && looksLikeData(rows, from + at));
-
 /** The sample's `skipRows`, if it leads to the header here too or, with no header, leaves out no data. */
 function sampleSkip(rows: Row[], reading: Reading): number | undefined {
   const { contract, sample } = reading;
@@ -164,42 +80,6 @@ function sampleSkip(rows: Row[], reading: Reading): number | undefined {
   if (!contract || !sample || skip === undefined || !row) return undefined;
   if (sample.header) return nameCounter(contract)(row.cells) === contract.columns.length ? skip : undefined;
   return row.cells.length === sample.width && (sample.skipsData || !hasData(rows, 0, skip)) ? skip : undefined;
-}
-
-/** A header of several rows, one of which is `top`. Against a contract it must name more columns than `top` does. */
-function tieredHeader(
-  rows: Row[],
-  top: number,
-  first: number,
-  merges: Merge[],
-  reading: Reading,
-): { from: number; to: number; names: string[] } | undefined {
-  const { contract, options, legacy } = reading;
-  const named = contract && nameCounter(contract);
-  const alone = named?.(rows[top]?.cells ?? []) ?? 0;
-  if (alone === contract?.columns.length) return undefined;
-  for (const [up, down] of [
-    [2, 0],
-    [1, 1],
-    [0, 2],
-    [1, 0],
-    [0, 1],
-  ] as const) {
-    const [from, to] = [top - up, top + down];
-    if (from < first || to >= rows.length || (down > 0 && options.skipAfterHeader !== undefined)) continue;
-    const names = joinedNames(rows.slice(from, to + 1), merges);
-    if (!names) continue;
-    const joined = named?.(names) ?? 0;
-    if (joined > alone) return { from, to, names };
-    if (legacy || alone > 0) continue;
-    const { unlike, alike } = compare(rows, to);
-    const merged = merges.some((merge) => merge.top === rows[from]?.line && merge.bottom === rows[to]?.line);
-    const tiersOnly = rows
-      .slice(from, to)
-      .every((_, at) => !looksLikeData(rows, from + at) || rows[from + at]?.cells.includes(''));
-    if (merged || (unlike > alike && tiersOnly)) return { from, to, names };
-  }
-  return undefined;
 }
 
 type Top = Pick<Layout, 'names' | 'header' | 'tiers' | 'start' | 'certain' | 'inDoubt'>;

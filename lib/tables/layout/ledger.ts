@@ -12,6 +12,7 @@ import { Wording, wordingOf } from './total-words.js';
 
 const MOST_MEASURES = 16;
 const MOST_NUMBERS = 16_000_000;
+const DURATION = /^(\d+):([0-5]\d)(?::([0-5]\d))?$/;
 
 /** A column of numbers that may be summed. Its blanks are 0. */
 export interface Measure {
@@ -34,6 +35,8 @@ function likelyMark(tally: Tally): DecimalMark {
 export function numberIn(cell: string, mark: DecimalMark): number {
   let value = Number(mark === '.' ? cell : cell.includes('.') ? Number.NaN : cell.replace(',', '.'));
   if (Number.isNaN(value)) {
+    const [, hours, minutes, seconds = 0] = DURATION.exec(cell) ?? [];
+    if (hours) return 60 * Number(hours) + Number(minutes) + Number(seconds) / 60;
     const bare = asciiNumber(unwrap(cell.trim()));
     value = Number(plainNumber(parseAmount(bare)?.number ?? bare, mark));
   }
@@ -68,8 +71,16 @@ export class Ledger {
     readonly rows: number,
     names: string[],
     tallies: Tally[],
+    /** Whether `7:30` may be a length of time, and so be summed. */
+    durations: boolean,
   ) {
-    const all = tallies.map((tally, at) => ({ tally, at, family: mainFamily(tally), id: namesId(names[at] ?? '') }));
+    const isTimed = (tally: Tally): boolean => durations && DURATION.test(tally.first(Kind.text)?.cell ?? '');
+    const all = tallies.map((tally, at) => ({
+      tally,
+      at,
+      family: isTimed(tally) ? ('numbers' as const) : mainFamily(tally),
+      id: namesId(names[at] ?? ''),
+    }));
     this.sources = all
       .filter(({ family, tally, id }) => family === 'numbers' && !id && tally.count(Kind.code) === 0)
       .slice(-Math.max(1, Math.min(MOST_MEASURES, Math.floor(MOST_NUMBERS / rows))))
@@ -81,7 +92,7 @@ export class Ledger {
         family,
         // Debits and credits take turns being blank.
         usual: tally.filled >= rows * (family === 'numbers' && at > 0 && !id ? 0.9 : 0.4),
-        mixed: tally.count(Kind.text) > 0,
+        mixed: tally.count(Kind.text) > 0 && !isTimed(tally),
       }));
     this.measures = this.sources.map(() => ({ values: new Float64Array(rows), step: 1 }));
     this.lines = new Float64Array(rows);

@@ -1,6 +1,7 @@
 // Finds totals and subtotals: rows whose numbers are the sums of the rows above or below them. The less a row stands out
 // by a word or by blanks, the less likely its sums must be to have come about by chance.
-import type { Ledger, Measure } from './ledger.js';
+import { Block, type Match } from './block.js';
+import type { Ledger } from './ledger.js';
 import { Wording } from './total-words.js';
 
 /** 1 for a total that follows its rows, and -1 for one that heads them. */
@@ -11,67 +12,11 @@ const MOST_PATTERNS = 20;
 const MOST_MISSES = 20;
 const NEAR = 100;
 
-/** How well a row equals the sums of a block of rows. */
-interface Match {
-  rows: number;
-  /** The most values other than 0 that went into one of the sums that agree. */
-  addends: number;
-  /** Whether half of the row's numbers agree. */
-  most: boolean;
-  /** Roughly the number of digits that agree, and more for a long block. */
-  strength: number;
-  largest: number;
-  /** Whether the block begins with the table, or after another row that stands out. */
-  whole: boolean;
-}
-
 export interface Totals {
   /** Places among the data rows, in order. */
   found: number[];
   /** A row that may be a total, but is not shown to be one. */
   doubtful?: number;
-}
-
-class Block {
-  rows = 0;
-  private readonly sums: number[];
-  private readonly addends: number[];
-
-  constructor(private readonly measures: Measure[]) {
-    this.sums = measures.map(() => 0);
-    this.addends = measures.map(() => 0);
-  }
-
-  add(row: number): void {
-    this.rows++;
-    for (let at = 0; at < this.sums.length; at++) {
-      const value = (this.measures[at] as Measure).values[row] as number;
-      (this.sums[at] as number) += value;
-      if (value !== 0) (this.addends[at] as number)++;
-    }
-  }
-
-  match(row: number, whole = true): Match | undefined {
-    let [numbers, agreeing, digits, addends, largest] = [0, 0, 0, 0, 0];
-    for (let at = 0; at < this.sums.length; at++) {
-      const { values, step } = this.measures[at] as Measure;
-      const size = Math.abs(values[row] as number);
-      if (size === 0) continue;
-      numbers++;
-      const terms = this.addends[at] as number;
-      // Each row may have been rounded after the total was taken.
-      const slack = Math.min(terms > 1 ? (Math.min(step, 1) * terms) / 2 : 0, size * 5e-4) + size * 1e-11;
-      const off = Math.abs((this.sums[at] as number) - (values[row] as number));
-      if (off > slack) continue;
-      agreeing++;
-      digits += Math.floor(Math.log10(size / Math.max(step, 10 * off)) + 1e-9) + 1;
-      addends = Math.max(addends, terms);
-      largest = Math.max(largest, size / Math.min(step, 1));
-    }
-    if (agreeing === 0) return undefined;
-    const strength = addends < 2 ? 0 : digits + Math.min(addends, 4) - 2;
-    return { rows: this.rows, addends, most: 2 * agreeing >= numbers, strength, largest, whole };
-  }
 }
 
 class Search {
@@ -177,7 +122,7 @@ class Search {
     let start = this.edge(-direction as Direction);
     // The grand total of a pivot table, whose subtotals head their rows, is not yet known as one.
     if (wording[start] === Wording.alone && direction < 0) start += direction;
-    if (end < 0 || end >= rows || labels[end] === 0) return;
+    if (end < 0 || end >= rows) return;
     const [everything, details] = [new Block(measures), new Block(measures)];
     let block = new Block(measures);
     let chain: number[] = [];
@@ -205,7 +150,9 @@ class Search {
     // A row with a date, or with several labels of its own, looks like data.
     const strength = evidence - ((labels[end] as number) >= 2 ? (chain.length > 1 ? 1 : 3) : 0);
     const needed = chain.length > 1 && strengths.size > 1 ? 3 : 4;
-    if (strength >= needed) for (const row of chain.length > 1 ? chain : [end]) this.found.add(row);
+    // With no label at all, nothing but the sum speaks for it.
+    if (labels[end] === 0) this.doubtful ??= strength > 3 ? end : undefined;
+    else if (strength >= needed) for (const row of chain.length > 1 ? chain : [end]) this.found.add(row);
     else if (strength === 3) this.doubtful ??= end;
   }
 
@@ -213,19 +160,24 @@ class Search {
   private byLooks(): void {
     const { blanks, wording, labels, measures, rows } = this.ledger;
     const proven = new Set([...this.found].map((row) => blanks[row]));
+    // A total that is 0, or that stands in another column, has no sum to be known by.
+    const end = rows - 1;
+    const bare = blanks[end] !== 0 && (labels[end] as number) <= 2 && !this.hasNumbers(end);
+    if (bare && wording[end] === Wording.alone) this.found.add(end);
     const rest = this.worded.filter((row) => !this.found.has(row));
     if (rest.length === 0) return;
     const worded = new Set(this.worded);
     const others = measures.map(({ values }) => values.filter((_, row) => !worded.has(row) && !this.found.has(row)));
     const ranges = others.map((values) => ({
       most: values.reduce((most, value) => Math.max(most, Math.abs(value)), 0),
-      mean: values.reduce((sum, value) => sum + value, 0) / values.length,
+      sum: values.reduce((sum, value) => sum + value, 0),
+      size: values.length,
       signed: values.some((value) => value < 0) && values.some((value) => value > 0),
     }));
     const has = (row: number, test: (value: number, range: (typeof ranges)[number]) => boolean): boolean =>
       ranges.some((range, at) => test(measures[at]?.values[row] as number, range));
     const isMean = (row: number): boolean =>
-      has(row, (value, { mean }) => Math.abs(value - mean) < 0.006 * Math.abs(mean));
+      has(row, (value, { sum, size }) => Math.abs((value * size) / sum - 1) < 0.006);
     for (const row of rest) {
       const [alone, last] = [wording[row] === Wording.alone, row === rows - 1];
       const own = blanks[row] !== 0 && !this.patterns.has(blanks[row] as number);
@@ -233,8 +185,10 @@ class Search {
       const fits = large || (last && (isMean(row) || ranges.some(({ signed }) => signed)));
       if (own && labels[row] === 1 && (proven.has(blanks[row]) || ((alone || last) && fits && (alone || large))))
         this.found.add(row);
+      else if (large && this.found.has(row - 1) && wording[row - 1] && row >= rows - 3) this.found.add(row);
       else if (alone && last && labels[row] === 1 && rows > 3)
-        if (own || isMean(row) || has(row, (value, { most }) => Math.abs(value) > 1.5 * most)) this.doubtful ??= row;
+        if (own || isMean(row) || has(row, (value, { sum }) => Math.abs(value / sum - 1) < 0.03 || value / sum > 1.5))
+          this.doubtful ??= row;
     }
   }
 
@@ -251,6 +205,11 @@ class Search {
       if (this.found.size === known) for (const direction of DIRECTIONS) this.bySums(direction);
     }
     this.byLooks();
+    const [only = 0] = this.found;
+    const { blanks, labels, rows } = this.ledger;
+    // One full row among the others, with a date of its own, may be a payee called Total.
+    if (this.found.size === 1 && only > 0 && only < rows - 1 && !blanks[only] && (labels[only] as number) > 2)
+      return { found: [], doubtful: only };
     const doubtful = this.doubtful === undefined || this.found.has(this.doubtful) ? undefined : this.doubtful;
     return { found: [...this.found].sort((a, b) => a - b), doubtful };
   }

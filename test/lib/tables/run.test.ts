@@ -27,7 +27,7 @@ async function generated(script = {}, request = {}) {
   await result.save(folder);
   const run = (name, content, ...flags) =>
     shared.cli(['run', folder, '--input', `sales=${files.file(name, content)}`, '--json', ...flags]);
-  return { result, model, run, task: await coder.load(folder) };
+  return { result, model, run, folder, task: await coder.load(folder) };
 }
 
 function workbook() {
@@ -164,4 +164,27 @@ test('profile prints the dialect, rows and columns, and what must be settled', a
   const { stdout } = await shared.cli(['profile', files.file('plain.csv', 'id,name\n1,Ann\n')]);
   expect(stdout).toContain('A table of 1 row and 2 columns.\n\nColumns:\n  "id": int');
   expect((await shared.cli(['profile', files.file('empty.csv', '')])).code).toBe(2);
+});
+
+test('how the sample was read holds in a saved task, for a run and for a batch, and a changed currency is named', async () => {
+  const month = (...rows) => `Umsatz\n\n${HEADER.replaceAll(',', ':')}${rows.join('\n')}\n`;
+  const march = month('1:04/03/2026:North:Lamp:1.234,50 €:2', '2:31/03/2026:South:Desk:5,25 €:1200');
+  const sales = { path: files.file('march.csv', march), delimiter: ':' };
+  const { result, run, folder } = await generated({}, { samples: { sales } });
+  expect(result.dataContext).toContain('amounts in €');
+  expect((await run('march.csv', march)).json().summary.revenue).toBe(8769);
+
+  const april = month('3:02/04/2026:North:Lamp:2.100 €:2');
+  const summary = { revenue: 4200, days: [739_708], products: ['Lamp'] };
+  expect((await run('april.csv', april)).json()).toEqual({ summary });
+  const paths = Object.entries({ april, may: april.replace('€', 'CHF'), other: april.replace('Umsatz\n\n', '') }).map(
+    ([name, content]) => files.file(`${name}.csv`, content),
+  );
+  const out = join(files.folder(), 'out');
+  await shared.cli(['batch', '--task', folder, ...paths, '--out', out]);
+  const lines = readFileSync(join(out, 'results.jsonl'), 'utf8').trim().split('\n');
+  const byName = (name) => lines.map((line) => JSON.parse(line)).find(({ file }) => file.endsWith(`${name}.csv`));
+  expect(byName('april')).toMatchObject({ status: 'ok', outputs: { summary } });
+  expect(byName('may').anomalies).toContainEqual(expect.objectContaining({ kind: 'changedUnit', column: 'price' }));
+  expect(byName('other')).toMatchObject({ status: 'failed', error: expect.stringContaining('is ambiguous') });
 });

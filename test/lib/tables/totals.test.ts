@@ -62,6 +62,14 @@ test.each([
   ['an average below the total', 'item,kind,amount / a,x,10 / b,y,20 / !Total,,30 / !Average,,15'],
   ['a total of rows that a filter hid', 'item,kind,amount / a,x,10 / b,y,20 / !Total,,999'],
   ['decimal commas and money', 'Ware;Art;Betrag / a;x;1.200,50 € / b;y;-20,25 € / !Zusammen;;1.180,25 €'],
+  ['a total of nothing', 'day,text,amount / 2026-03-01,a,-40 / 2026-03-02,b,40 / !,Total,0'],
+  ['a total with too few cells', 'item,kind,amount / a,x,10 / b,y,20 / !Total,30'],
+  ['hours and minutes', 'name,hours / a,7:30 / b,8:00 / !Total,15:30'],
+  ['a second, wider total', 'campaign,clicks / a,12 / b,30 / !Total: filtered,42 / !Total: account,142'],
+  [
+    'an invoice',
+    'item,qty,price,amount / a,2,1.5,3 / b,1,20,20 / c,3,4,12 / !,,Subtotal,35 / !,,VAT 20%,7 / !,,Total,42',
+  ],
   ['a short last row', 'item,kind,amount / a,x,10 / b,y,20 / !Total,,30 / !Printed by Ann'],
   [
     'balances below a gap',
@@ -76,7 +84,7 @@ test.each([
 });
 
 test.each([
-  ['a payee called Total', 'payee,amount / Shell,40 / Esso,61.2 / Aldi,12 / Total,55'],
+  ['a payee called Total', 'payee,amount / Shell,40 / Esso,15 / Aldi,9 / Total,70.1'],
   [
     'such a payee with a date and a blank',
     'day,payee,memo,amount / 2026-03-01,Shell,x,40 / 2026-03-02,Aldi,y,12 / 2026-03-03,Total,,55',
@@ -102,6 +110,13 @@ test('a row that may be a total is kept, and flagged', async () => {
   const { text, anomalies } = await read(table('item,units / a,12 / b,8 / c,30 / d,50'));
   expect(columnOf(text, 'units')).toEqual(['12', '8', '30', '50']);
   expect(anomalies).toEqual([{ kind: 'total', message: expect.stringContaining('"d 50" on line 5 may be a total') }]);
+});
+
+test.each([
+  'amount / 10.5 / 20 / 5 / 35.5',
+  'day,payee,amount / 2026-03-01,Shell,40 / 2026-03-02,Aldi,15 / 2026-03-03,Total,55 / 2026-03-04,Lidl,9',
+])('so is one with no label, or with a date of its own: %s', async (rows) => {
+  expect(await read(table(rows))).toMatchObject({ text: table(rows), anomalies: [{ kind: 'total' }] });
 });
 
 test('totals are found in a workbook and in JSON', async () => {
