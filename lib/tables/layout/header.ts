@@ -143,7 +143,7 @@ export function findLayout(rows: Row[], from: number, merges: Merge[], reading: 
       skipRows ? `there is nothing below the ${count(skipRows, 'row')} to skip.` : 'the file has no rows.',
     );
   const named = options.header === false ? undefined : namedRow(rows, first, skipRows !== undefined, reading);
-  let top = named ?? (skipRows === undefined ? topOfTable(rows, first) : first);
+  let top = named ?? (skipRows === undefined ? topOfTable(rows, first, reading) : first);
   const asWide = named === undefined && rows[top]?.cells.length === sample?.width;
   const stated = options.header ?? (asWide && sample?.given?.header === false ? false : undefined);
   const tiered = stated === false ? undefined : tieredHeader(rows, top, first, merges, reading);

@@ -108,7 +108,7 @@ export class Ledger {
       const cell = cells[at] ?? '';
       const missing = cell === '' || (cell.length < 5 && isMissing(cell));
       const text = !missing && (family ? mixed && isText(cell) : true);
-      if (missing ? usual : text && family) blanks |= 1 << (at % 31);
+      if (missing ? usual || at >= cells.length : text && family) blanks |= 1 << (at % 31);
       if (text) wording = Math.max(wording, wordingOf(cell));
       if (text && cell !== label) [labels, label] = [labels + 1, cell];
       else if (!text && !missing && family === 'dates') labels += 2;

@@ -7,8 +7,24 @@ import { compare, extent, familiesOf, filled, isValue, textOf } from './columns.
 
 export const MOST_TITLE_ROWS = 50;
 
+/** A plain header below a gap, where the rows from `top` are only pairs such as `Balance, 1200.50`. */
+function belowDetails(rows: Row[], top: number, width: number): number | undefined {
+  let pairs = 0;
+  for (let index = top; index < Math.min(rows.length - 1, top + MOST_TITLE_ROWS); index++) {
+    const row = rows[index] as Row;
+    if (index > top && filled(row) >= width && !hasContent(rows[index - 1] as Row)) {
+      const { unlike, alike } = compare(rows, index);
+      return unlike > 0 && alike === 0 ? index : undefined;
+    }
+    pairs += Number(hasContent(row));
+    // In a table of two columns, such rows may as well be its own.
+    if (filled(row) > 2 || (width <= 2 && (pairs > 2 || (index === top && !row.cells.some(isValue))))) return undefined;
+  }
+  return undefined;
+}
+
 /** The first row that is no title, comment or note about the export. */
-export function topOfTable(rows: Row[], from: number): number {
+export function topOfTable(rows: Row[], from: number, { legacy }: Reading): number {
   const content = rows.slice(from).filter(hasContent);
   const width = commonest(content.slice(content.length > 4 ? content.length >> 1 : 0).map((row) => extent(row.cells)));
   let top = from;
@@ -29,7 +45,7 @@ export function topOfTable(rows: Row[], from: number): number {
       break;
     else if (full && !comment && compare(rows, index + 1).unlike === 0 && !apart) break;
   }
-  return top;
+  return legacy ? top : (belowDetails(rows, top, width) ?? top);
 }
 
 /** A header and two rows or more, with a column of numbers or dates: more than the details of an export. */
@@ -40,7 +56,7 @@ function tableAmong(titles: Row[]): Row | undefined {
     return (
       adjacent &&
       filled(row) > 1 &&
-      row.cells.every((cell) => !isValue(cell)) &&
+      row.cells.every((cell) => !isValue(cell) && !/^#|:$/.test(cell)) &&
       familiesOf(below, extent(row.cells)).includes('numbers')
     );
   });

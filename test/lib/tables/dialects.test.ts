@@ -35,6 +35,7 @@ describe.each([
     ['under a title', `Sales report\n\n${CLEAN}`],
     ['under a padded title', `Sales report,,\n,,\n${CLEAN}`],
     ['under export details', `Exported by,Ann\nDate,2024-01-05\n${CLEAN}`],
+    ['under balances', `Card,Visa\nBalance,,$1200.50\nLimit,,2000\n\n${CLEAN}`],
     ['under comments', `# made by a tool, version 2\n# do not edit\n${CLEAN}`],
     ['under a row of group names', `,Goods,Money\n${CLEAN}`.replace(',Goods,Money', 'Goods,,Money')],
     ['with empty rows', `${CLEAN.replace('2.5\n', '2.5\n\n  \n')},,\n,,\n`],

@@ -181,7 +181,7 @@ test('how the sample was read holds in a saved task, for a run and for a batch, 
     ([name, content]) => files.file(`${name}.csv`, content),
   );
   const out = join(files.folder(), 'out');
-  await shared.cli(['batch', '--task', folder, ...paths, '--out', out]);
+  await shared.cli(['batch', folder, ...paths, '--out', out]);
   const lines = readFileSync(join(out, 'results.jsonl'), 'utf8').trim().split('\n');
   const byName = (name) => lines.map((line) => JSON.parse(line)).find(({ file }) => file.endsWith(`${name}.csv`));
   expect(byName('april')).toMatchObject({ status: 'ok', outputs: { summary } });
