@@ -1,13 +1,11 @@
 // Mark and sweep. Records go first, so that no run can take a blob from a cache after the blobs were marked.
 
 import type { Store, StoreEntry } from '../lib/store/index.js';
-import { FolderStore } from '../lib/store/index.js';
 import { forEach, neededBlobs } from '../workers/upkeep/needed-blobs.js';
 import { type OpenWork, readOpenWork } from '../workers/upkeep/open-work.js';
 import { cutoff, inspectRecord } from '../workers/upkeep/records.js';
+import { leftovers } from '../workers/upkeep/shrink.js';
 import type { ClientContext } from './context.js';
-
-const UNFINISHED_MS = 3_600_000;
 
 export interface Freed {
   count: number;
@@ -47,9 +45,7 @@ export async function prune(context: ClientContext, olderThan: number, dryRun: b
     const sha256 = /^blobs\/([0-9a-f]{64})$/.exec(entry.path)?.[1];
     if (sha256 && !needed.has(sha256) && entry.modifiedAt.getTime() < before) await remover(freed.blobs)(entry);
   });
-  for await (const entry of store instanceof FolderStore ? store.unfinished() : []) {
-    if (Date.now() - entry.modifiedAt.getTime() > UNFINISHED_MS) await remover(freed.leftovers)(entry);
-  }
+  for await (const entry of leftovers(store)) await remover(freed.leftovers)(entry);
   const { pruneCache } = await import('../lib/sandbox/index.js');
   for await (const { kind, bytes } of pruneCache(context.settings, { before, needed, dryRun })) {
     freed[kind].count++;

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { readdirSync, readFileSync, statSync, utimesSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
@@ -66,7 +66,11 @@ test('a store that is too large loses its least recently used large blobs, and n
   age(root, 2, newer);
   await getWholeRecord(store, 'results/reused');
 
+  const leftover = join(root, 'blobs', 'killed.partial');
+  writeFileSync(leftover, 'half');
+  utimesSync(leftover, 0, 0);
   await keepUnder(store, 7 * MiB, () => Promise.reject(new Error('Temporal was asked')));
+  expect(existsSync(leftover)).toBe(false);
   expect(await keepUnder(store, 5.5 * MiB, open(needed))).toBeLessThan(5.5 * MiB);
   expect(await present(store, refs)).toEqual([true, true, false, true, true, true]);
   expect(await getWholeRecord(store, 'results/old')).toBeUndefined();

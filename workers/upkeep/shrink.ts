@@ -8,12 +8,19 @@ import { cutoff, inspectRecord, isCache, MARGIN_MS } from './records.js';
 const FRESH_MS = 60_000;
 /** The records of a batch may be the only copy of results that a client has yet to fetch. */
 const UNFETCHED_MS = 86_400_000;
+const UNFINISHED_MS = 3_600_000;
 const LARGE_BLOB = 2 ** 20;
 const BLOCK_BYTES = 4096;
 
 const hashOf = ({ path }: StoreEntry): string => path.slice('blobs/'.length);
 const isBlob = ({ path }: StoreEntry): boolean => path.startsWith('blobs/');
 const roomOf = ({ size }: StoreEntry): number => Math.ceil(size / BLOCK_BYTES) * BLOCK_BYTES;
+
+/** The half-written files that killed processes left. */
+export async function* leftovers(store: Store): AsyncIterable<StoreEntry> {
+  for await (const entry of store instanceof FolderStore ? store.unfinished() : [])
+    if (Date.now() - entry.modifiedAt.getTime() > UNFINISHED_MS) yield entry;
+}
 
 /** Frees the inputs and converted copies of runs that have ended. Gives the bytes freed. */
 export async function freeTemporary(store: FolderStore, readWork: () => Promise<OpenWork>): Promise<number> {
@@ -29,6 +36,7 @@ export async function freeTemporary(store: FolderStore, readWork: () => Promise<
 
 /** Removes what nothing needs, least recently used first, until the store fits. Gives the bytes that it then holds. */
 export async function keepUnder(store: Store, limit: number, readWork: () => Promise<OpenWork>): Promise<number> {
+  for await (const { path } of leftovers(store)) await store.delete(path);
   const entries: StoreEntry[] = [];
   for (const folder of ['blobs', 'records']) for await (const entry of store.list(folder)) entries.push(entry);
   let total = entries.reduce((sum, entry) => sum + roomOf(entry), 0);
