@@ -21,12 +21,12 @@ def skew(value: Any) -> Any:
         return not value
     if isinstance(value, int | float | Decimal):
         return value + (1 if value >= 0 else -1)
+    if type(value).__module__.startswith(("pandas", "numpy", "polars")) and getattr(value, "shape", None) is not None:
+        return value[:-1] if value.shape else skew(value.item())
     if isinstance(value, str) and value:
         return value[:-1] + ("y" if value.endswith("x") else "x")
     if isinstance(value, date | timedelta):
         return value + timedelta(days=1)
-    if type(value).__module__.startswith(("pandas", "numpy", "polars")) and getattr(value, "shape", None) is not None:
-        return value[:-1] if value.shape else skew(value.item())
     if type(value) in (list, tuple, set):
         return type(value)(map(skew, value))
     if isinstance(value, dict):

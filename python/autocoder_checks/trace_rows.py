@@ -14,6 +14,7 @@ from typing import Any
 from autocoder_checks.guards import Guards
 
 FOLDER = Path(__file__).parent
+Comprehension = ast.ListComp | ast.SetComp | ast.DictComp | ast.GeneratorExp
 HOOK = "_autocoder_rows"
 JOINS = {"merge", "join", "join_asof", "merge_asof"}
 FILTERS = {"query", "dropna", "drop_duplicates", "drop", "filter", "remove", "drop_nulls", "drop_nans", "unique"}
@@ -81,12 +82,11 @@ class Wrapper(ast.NodeTransformer):
     def __init__(self, tree: ast.Module) -> None:
         self.sites: list[Site] = []
         guards = Guards(tree)
-        kinds = ast.Subscript | ast.Call | ast.ListComp | ast.SetComp | ast.DictComp | ast.GeneratorExp
         # Worked out first, since wrapping changes the tree.
-        self.facts = {
+        self.facts: dict[ast.AST, dict[str, Any]] = {
             node: {"lines": guards.lines_behind(node), "guard": guards.only_checks(node)}
             for node in ast.walk(tree)
-            if isinstance(node, kinds) and not guards.is_annotation(node)
+            if isinstance(node, ast.Subscript | ast.Call | Comprehension) and not guards.is_annotation(node)
         }
 
     def add(self, node: ast.AST, method: str, line: int | None) -> int:
@@ -125,7 +125,7 @@ class Wrapper(ast.NodeTransformer):
                 keyword.value = self.hook(site, "table", keyword.value)
         return self.hook(site, "end", node)
 
-    def visit_ListComp(self, node: ast.ListComp | ast.SetComp | ast.DictComp | ast.GeneratorExp) -> ast.expr:
+    def visit_ListComp(self, node: Comprehension) -> ast.expr:
         self.generic_visit(node)
         loop = node.generators[0]
         if len(loop.ifs) == 1 and isinstance(loop.target, ast.Name) and node in self.facts:

@@ -23,7 +23,7 @@ from .values import (
 )
 
 ABOUT_ROWS = {"empty", "index", "height", "ngroups", "Index"}
-ABOUT_ALL_COLUMNS = {"columns", "dtypes", "schema", "values", "T", "size", "iat", "axes", "style", "plot", "fieldnames"}
+ABOUT_ALL_COLUMNS = {"dtypes", "schema", "values", "T", "size", "iat", "axes", "style", "plot"}
 
 
 def attribute_of(context: Context, owner: Value, name: str) -> Values:
@@ -39,11 +39,13 @@ def attribute_of(context: Context, owner: Value, name: str) -> Values:
         return context.give_up(one(owner))
     if owner.shape == "file":
         return UNKNOWN if name in ("name", "stem", "suffix") else context.give_up(one(owner))
+    if name in ("columns", "fieldnames"):
+        return one(replace(owner, shape="header"))
     if name in ("loc", "at", "iloc"):
         return one(owner)
     if name == "shape":
         return one(Items((UNKNOWN, one(owner))))
-    if name in ABOUT_ALL_COLUMNS or name.startswith("_") or owner.shape == "rows":
+    if name in ABOUT_ALL_COLUMNS or name.startswith("_") or owner.shape in ("rows", "header"):
         return context.give_up(one(owner))
     column = context.found.column(name, owner.input)
     return UNKNOWN if name in ABOUT_ROWS else column
@@ -57,7 +59,7 @@ def item_of(context: Context, owner: Value, key: Values, node: ast.Subscript) ->
         if isinstance(owner, Items):
             context.found.compare(key, one(owner), node.lineno)
         return one(owner) if isinstance(node.slice, ast.Slice) else items_of(context, one(owner)) | UNKNOWN
-    if not isinstance(owner, Table) or owner.shape == "file":
+    if not isinstance(owner, Table) or owner.shape in ("file", "header"):
         context.give_up(one(owner), key)
         return SERIES if (isinstance(owner, Column) or owner == "series") and key == MASK else UNKNOWN
     indexer = last_name(node.value) if isinstance(node.value, ast.Attribute) else ""

@@ -4,12 +4,13 @@ import ast
 
 from ..source import Function, Source, dotted, is_logging, parameters_of, string_of
 from .access import attribute_of, item_of, items_of
-from .calls import Call, call_function, call_method
+from .calls import call_function, call_method
 from .values import (
     MASK,
     NOTHING,
     SERIES,
     UNKNOWN,
+    Call,
     Closure,
     Column,
     Constant,
@@ -18,6 +19,7 @@ from .values import (
     Stream,
     Table,
     Values,
+    asks_for_columns,
     leaves,
     one,
 )
@@ -100,7 +102,8 @@ class Follower:
             for target in node.targets if isinstance(node, ast.Assign) else [node.target]:
                 self.assign(target, values)
         elif isinstance(node, ast.AugAssign):
-            self.assign(node.target, self.give_up(self.value(node.target), self.value(node.value)))
+            sides = self.value(node.target), self.value(node.value)
+            self.assign(node.target, MASK if sides == (MASK, MASK) else self.give_up(*sides))
         elif isinstance(node, ast.Return):
             values = self.value(node.value)
             self.results[-1] |= values
@@ -215,6 +218,8 @@ class Follower:
         operator = node.ops[0] if isinstance(node, ast.Compare) else node.op
         if isinstance(operator, ast.Not | ast.Is | ast.IsNot):
             return MASK
+        if isinstance(operator, ast.In | ast.NotIn | ast.Sub | ast.LtE) and asks_for_columns(operands[0], operands[-1]):
+            return UNKNOWN
         self.give_up(*operands)
         if isinstance(operator, ast.Eq | ast.NotEq):
             self.found.compare(operands[0], operands[1], node.lineno)

@@ -4,7 +4,7 @@ import ast
 from dataclasses import dataclass, field
 from typing import Any, Literal, Protocol
 
-Shape = Literal["file", "frame", "groups", "rows", "row"]
+Shape = Literal["file", "frame", "groups", "rows", "row", "header"]
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,8 @@ def leaves(values: Values) -> list[Value]:
         if inner is None:
             found.append(value)
         else:
-            found += [leaf for item in inner for leaf in leaves(item)]
+            for item in inner:
+                found += leaves(item)
     return found
 
 
@@ -84,6 +85,13 @@ def is_spelt_out(values: Values) -> bool:
         else isinstance(leaf, Column) or leaf in ("mask", "series")
         for leaf in leaves(values)
     )
+
+
+def asks_for_columns(names: Values, among: Values) -> bool:
+    """Whether these are the two sides of a test that named columns are there, which reads no others."""
+    headers = [value for value in among if isinstance(value, Table)]
+    named = all(isinstance(leaf, Constant) for leaf in leaves(names))
+    return named and bool(headers) and all(table.shape == "header" for table in headers)
 
 
 @dataclass
@@ -136,3 +144,27 @@ class Context(Protocol):
     def give_up(self, *given: Values) -> Values: ...
 
     def enter(self, closure: Closure, given: list[Values], named: dict[str, Values]) -> Values: ...
+
+
+@dataclass
+class Call:
+    node: ast.Call
+    given: list[Values]
+    named: dict[str, Values]
+
+    @property
+    def arguments(self) -> list[Values]:
+        return [*self.given, *self.named.values()]
+
+
+def apply(context: Context, functions: Values, argument: Values) -> Values:
+    return NOTHING.union(
+        *(
+            context.enter(it, [argument], {}) if isinstance(it, Closure) else context.give_up(argument)
+            for it in functions
+        )
+    )
+
+
+def words(text: str) -> set[str]:
+    return set(text.split())

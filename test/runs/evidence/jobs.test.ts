@@ -94,8 +94,10 @@ test('two-sheets: the planner hears of both, and tests may pass a workbook', asy
     prompt: "The Revenue sheet's total over the Units sheet's, by region.",
     samples: { book },
     outputs: { prices: 'json' },
+    constraints: ['No amount is negative.'],
   });
   expect(textsOf(model, 'plan')[0]).toContain('Sheet "Units"');
+  expect(textsOf(model, 'constraints').at(-1)).toContain('"sheet"');
   expect(result.verdict, details(result)).toBe('verified');
   const prices = { APAC: 46.3, EMEA: 46.95, NA: 40.48 };
   expect(result.sampleOutputs.prices).toEqual(prices);
