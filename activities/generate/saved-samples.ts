@@ -18,6 +18,10 @@ function columnsOf(seen: TableContract, saved: TableContract, heldTo?: TableCont
   });
 }
 
+function ignoreRefusal(error: unknown): undefined {
+  if (!(error instanceof AutoCoderError && error.code === 'bad_input')) throw error;
+}
+
 export async function readSampleFor(
   dependencies: Dependencies,
   { saved: task, code }: Request,
@@ -27,21 +31,29 @@ export async function readSampleFor(
   const saved = task?.contracts[detail.input];
   if (!saved || !('blob' in original)) return readSample(dependencies, original, detail);
 
-  // A refinement may come to read any column, and an edited script may read others than before.
-  const { [detail.input]: contract } =
-    code === undefined
-      ? { [detail.input]: { ...saved, columns: saved.columns.map(({ unused: _, ...column }) => column) } }
-      : await narrowContracts(dependencies.settings, code, { [detail.input]: saved });
-  try {
+  const heldTo = async (contract: TableContract): Promise<Sample> => {
     const sample = await readSample(dependencies, original, { ...detail, contract });
-    return {
-      ...sample,
-      contract: sample.contract && { ...saved, columns: columnsOf(sample.contract, saved, contract) },
-    };
-  } catch (error) {
-    if (code !== undefined || !(error instanceof AutoCoderError && error.code === 'bad_input')) throw error;
+    const columns = sample.contract && columnsOf(sample.contract, saved, contract);
+    return { ...sample, contract: columns && { ...saved, columns } };
+  };
+  if (code !== undefined) {
+    // An edited script may read other columns than before.
+    const narrowed = await narrowContracts(dependencies.settings, code, { [detail.input]: saved });
+    return heldTo(narrowed[detail.input] ?? saved);
   }
-  // The refinement is for a file that the task refuses today, so the contract follows the file.
-  const sample = await readSample(dependencies, { ...original, read: { ...saved.read, ...original.read } }, detail);
-  return { ...sample, contract: sample.contract && { ...sample.contract, columns: columnsOf(sample.contract, saved) } };
+
+  // A refinement may come to read any column.
+  const whole = { ...saved, columns: saved.columns.map(({ unused: _, ...column }) => column) };
+  const fitting = (await heldTo(whole).catch(ignoreRefusal)) ?? (await heldTo(saved).catch(ignoreRefusal));
+  if (fitting) return fitting;
+
+  // The task refuses this file today, so the contract follows the file, which may write its numbers and dates otherwise.
+  const { decimal: _decimal, dateOrder: _dateOrder, ...read } = saved.read ?? {};
+  const sample = await readSample(dependencies, { ...original, read: { ...read, ...original.read } }, detail);
+  const note = `The task refused this sample of ${detail.input}, and now takes its columns. It may refuse files like the earlier sample.`;
+  return {
+    ...sample,
+    contract: sample.contract && { ...sample.contract, columns: columnsOf(sample.contract, saved) },
+    notes: [...sample.notes, note],
+  };
 }

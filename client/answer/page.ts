@@ -42,7 +42,7 @@ async function output({ name, value, table, lines, files }: Preview): Promise<Co
   const pictures = (files ?? []).filter((path) => extname(path).toLowerCase() in PICTURES).slice(0, MOST.pictures);
   const row = (cells: string[]): Content => html`<tr>${cells.map((cell) => html`<td>${clip(cell, 300)}</td>`)}</tr>`;
   return [
-    html`<h3>${name}</h3>`,
+    html`<h3><strong>${name}</strong></h3>`,
     files ? html`<p class="quiet">${value}</p>` : value && code(clip(value, 20_000)),
     table &&
       html`<div class="scroll"><table><thead><tr>${table.columns.map((column) => html`<th>${column}</th>`)}</tr></thead>

@@ -76,4 +76,5 @@ test('a refinement for a file that the task refuses takes its columns, and may a
   expect(changes[0]).toMatchObject({ before: expect.stringContaining('lacks the column'), after: '17' });
   expect(await loaded.run({ sales })).toEqual({ total_revenue: 17, total_units: 2, even: true });
   expect(task.read('task.ts')).toContain('even: boolean');
+  expect(task.read('README.md')).toContain('now takes its columns');
 });
