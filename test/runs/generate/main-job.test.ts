@@ -64,6 +64,7 @@ test('a clean first pass takes three calls, and gives a task that runs, saves an
   await result.save(folder);
   expect(readdirSync(folder).sort()).toEqual([
     'README.md',
+    'baseline.json',
     'conftest.py',
     'requirements.txt',
     'run.py',
