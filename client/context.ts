@@ -93,8 +93,9 @@ export class ClientContext {
     });
   }
 
+  /** The page with a run's details, which tell its story. */
   urlOf(workflowId: string, runId: string): string {
-    return `${this.ui}/workflows/${encodeURIComponent(workflowId)}/${runId}/history`;
+    return `${this.ui}/workflows/${encodeURIComponent(workflowId)}/${runId}/user-metadata`;
   }
 
   /** A later call connects again. */

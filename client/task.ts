@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import type { Anomaly, OnAnomaly } from '../common/contracts/anomaly.js';
 import type { SandboxOptions } from '../common/contracts/options.js';
 import type { Example } from '../common/contracts/request.js';
@@ -8,6 +7,7 @@ import { AutoCoderError } from '../common/errors.js';
 import { saveTask, updateTask } from '../lib/saved-task/index.js';
 import { withTemporary } from '../lib/store/index.js';
 import type { ClientContext } from './context.js';
+import { namedId } from './named-id.js';
 import { mergeRunOptions, parseRunOptions, type RunOptions } from './options.js';
 import type { AnyValues, FieldSpecs } from './types.js';
 import { decodeValues, encodeValues } from './values.js';
@@ -132,7 +132,7 @@ export class Task<A = AnyValues, R = AnyValues> {
       const inputs = { ...samples, ...uploaded };
       const remote = await WorkflowRun.start<RunOutcome>(context, {
         type: 'run',
-        id: `run-${randomUUID().replaceAll('-', '').slice(0, 16)}`,
+        id: namedId('run', this.name),
         input: { task, inputs, options, ...watching },
         name: this.name,
         summary: `Run ${this.name}`,

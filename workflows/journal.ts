@@ -9,6 +9,8 @@ const MARKS: Record<Step['status'], string> = { running: '…', done: '✓', fai
 export class Journal {
   readonly state: RunState = { steps: [], messages: [], code: '', iteration: 0, output: '' };
 
+  private readonly attempts: string[] = [];
+
   constructor(private readonly name: string) {
     setHandler(defineQuery<RunState>('state'), () => this.state, {
       description: 'Messages, current code, iteration, error and output',
@@ -43,6 +45,11 @@ export class Journal {
     this.state.messages.push({ role, step, content: clip(content, 20_000) });
   }
 
+  /** Adds an attempt's story, in Markdown, to the details. */
+  addAttempt(details: string): void {
+    this.attempts.push(details);
+  }
+
   update(change: Partial<RunState>): void {
     const { steps, code, pending } = Object.assign(this.state, change);
     const lines = steps
@@ -50,9 +57,13 @@ export class Journal {
       .map((step) => `- ${MARKS[step.status]} ${step.label}${step.detail ? `: ${step.detail}` : ''}`);
     const waiting =
       pending && `**Waiting for ${pending.kind === 'question' ? `an answer:** ${pending.question}` : 'approval.**'}`;
-    setCurrentDetails(
-      [waiting, lines.join('\n'), code && fence(clip(code, 8000), 'python')].filter(Boolean).join('\n\n'),
-    );
+    const parts = [
+      waiting,
+      ...this.attempts.slice(-20),
+      `### Steps\n\n${lines.join('\n')}`,
+      code && `### Code\n\n${fence(clip(code, 8000), 'python')}`,
+    ];
+    setCurrentDetails(parts.filter(Boolean).join('\n\n'));
   }
 
   /** Puts the run's standing in listings. Search attributes are set only where the namespace has them. */

@@ -2,10 +2,10 @@
 import { readFile, stat } from 'node:fs/promises';
 import { basename, extname } from 'node:path';
 import type { Findings } from '../../common/contracts/outcome.js';
+import { diffOf } from '../../common/diff.js';
 import { clip } from '../../common/text.js';
 import { type Content, html, renderPage } from '../../lib/report/index.js';
 import { assumptionsIn, EVIDENCE_MARKS, VERDICT_MEANINGS } from '../../lib/saved-task/index.js';
-import { diffOf } from './diff.js';
 import { type Preview, rowsShown } from './preview.js';
 
 /** A browser runs no script of an SVG that is shown as a picture. */

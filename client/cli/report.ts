@@ -1,8 +1,8 @@
 // A result, as a person reads it.
 import type { Findings, HistoryEntry, Usage } from '../../common/contracts/outcome.js';
+import { diffOf } from '../../common/diff.js';
 import { count } from '../../common/text.js';
 import { EVIDENCE_MARKS, VERDICT_MEANINGS } from '../../lib/saved-task/index.js';
-import { diffOf } from '../answer/diff.js';
 import { colors, plain } from './output.js';
 
 const PAINT = { passed: colors.green, failed: colors.red, warning: colors.yellow };

@@ -1,7 +1,7 @@
 import { Command } from 'commander';
 import type { RunState } from '../../common/contracts/outcome.js';
+import { diffOf } from '../../common/diff.js';
 import { unwrapFailure } from '../../common/failures.js';
-import { diffOf } from '../answer/diff.js';
 import { ClientContext } from '../context.js';
 import { resultOf } from '../debug.js';
 import { GenerateHandle } from '../handle.js';

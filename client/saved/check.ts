@@ -1,9 +1,10 @@
 // Checks a saved task with no model, and records what the check showed.
-import { randomUUID } from 'node:crypto';
+
 import type { Outcome } from '../../common/contracts/outcome.js';
 import type { Request } from '../../common/contracts/request.js';
 import type { Evidence, Verdict } from '../../common/contracts/task.js';
 import { checksumOf, fingerprintsOf, readContents, testsChecksumOf, updateTask } from '../../lib/saved-task/index.js';
+import { namedId } from '../named-id.js';
 import type { AnyValues } from '../types.js';
 import { decodeValues } from '../values.js';
 import { WorkflowRun } from '../workflow-run.js';
@@ -83,7 +84,7 @@ export async function startCheck<R>(
   const input: Request = { ...request, code: task.source, options: { ...request.options, cache: 'disable' } };
   const remote = await WorkflowRun.start<Outcome>(source.context, {
     type: 'generate',
-    id: `check-${randomUUID().replaceAll('-', '').slice(0, 16)}`,
+    id: namedId('check', request.options.name),
     input,
     name: task.name,
     summary: `Check ${task.name}`,

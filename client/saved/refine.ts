@@ -2,10 +2,10 @@
 import type { Outcome } from '../../common/contracts/outcome.js';
 import { type Request, refinement } from '../../common/contracts/request.js';
 import type { TaskDefinition } from '../../common/contracts/task.js';
+import { diffOfFile } from '../../common/diff.js';
 import { AutoCoderError } from '../../common/errors.js';
 import { handwrittenLines, updateTask } from '../../lib/saved-task/index.js';
 import { type OutputChange, outputChanges } from '../answer/changes.js';
-import { diffOfFile } from '../answer/diff.js';
 import { startGenerate } from '../handle.js';
 import type { GenerateResult } from '../result.js';
 import { Task } from '../task.js';

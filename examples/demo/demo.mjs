@@ -1,4 +1,4 @@
-// The main job through the real command line: generate a task from a sample, and save it.
+// The main job through the real command line: generate a task from a sample, then run it on two later files.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { relative } from 'node:path';
@@ -18,9 +18,21 @@ const args = [
 ];
 // The command stops its own run on Ctrl-C, and the scripted model must outlive it.
 process.on('SIGINT', () => {});
-const command = spawn(process.execPath, [here('../../dist/client/cli/main.js'), ...args], { stdio: 'inherit', env });
-const [code] = await once(command, 'exit');
-if (code !== 0) process.exit(code ?? 1);
 
-console.log('\nRun the saved task on another file, with no model call:');
-console.log(`  npx autocoder run tasks/revenue --input sales=${here('sales-march.csv')} --input min_price=5`);
+async function autocoder(...words) {
+  const command = spawn(process.execPath, [here('../../dist/client/cli/main.js'), ...words], { stdio: 'inherit', env });
+  const [code] = await once(command, 'exit');
+  if (code !== 0) process.exit(code ?? 1);
+}
+
+async function runOn(file, story) {
+  console.log(`\n${story}\n$ npx autocoder run tasks/revenue ${here(file)}`);
+  await autocoder('run', 'tasks/revenue', here(file));
+}
+
+await autocoder(...args);
+await runOn('sales-march.csv', 'The saved task runs on later files with no model call. March is ordinary:');
+await runOn(
+  'sales-april.csv',
+  'In April the export gives its prices in cents. The file is valid, and its total is wrong:',
+);

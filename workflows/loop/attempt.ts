@@ -1,9 +1,11 @@
 // One attempt: packages → environment → check.
+
 import type { Activities } from '../../activities/index.js';
 import { type CheckReport, type Diagnosis, headline, stoppedBy } from '../../common/contracts/check.js';
 import type { Action } from '../../common/contracts/outcome.js';
 import { work } from '../activities.js';
 import { StopError } from '../ledger.js';
+import { attemptDetails } from './attempt-details.js';
 import { errorOf } from './history.js';
 import type { Build, Loop } from './loop.js';
 import { type Attempt, type Code, currentOf, iterationOf, type LoopState, record, type Suite } from './state.js';
@@ -18,6 +20,14 @@ export interface Origin {
 export function labelOf(loop: Loop, what: string, candidate?: number): string {
   if (loop.script) return loop.state.attempts.length > 0 ? `round ${iterationOf(loop.state) + 1}: ${what}` : what;
   return `attempt ${iterationOf(loop.state) + 1}${candidate ? `, candidate ${candidate}` : ''}: ${what}`;
+}
+
+/** Why the next step is needed, for its label. */
+export function reasonOf({ state, script }: Loop): string {
+  const { number, report } = currentOf(state);
+  const [result, last] = [headline(report), `${script ? 'round' : 'attempt'} ${number}`];
+  if (report.failures.length === 0) return 'because it finds nothing in the sample';
+  return result.endsWith(' tests failed') ? `because ${result} in ${last}` : `because ${last} ended with: ${result}`;
 }
 
 function unique(...lists: (string[] | undefined)[]): string[] {
@@ -122,7 +132,9 @@ export async function tryCode(
 
 /** Makes `state` the loop's state, and shows its current attempt. */
 export function advance(loop: Loop, state: LoopState): void {
-  for (const { report } of state.attempts.slice(loop.state.attempts.length)) {
+  for (const made of state.attempts.slice(loop.state.attempts.length)) {
+    const { report } = made;
+    loop.journal.addAttempt(attemptDetails(made, loop.state.attempts[loop.state.current], Boolean(loop.script)));
     loop.journal.say('sandbox', 'check', errorOf(report) ?? headline(report));
   }
   loop.state = state;

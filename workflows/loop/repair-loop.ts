@@ -1,9 +1,9 @@
 // check → diagnose → fix, until an attempt passes.
-import { type Diagnosis, headline } from '../../common/contracts/check.js';
+import type { Diagnosis } from '../../common/contracts/check.js';
 import type { Revision } from '../../common/contracts/outcome.js';
 import { model, work } from '../activities.js';
 import { StopError } from '../ledger.js';
-import { attempt, labelOf } from './attempt.js';
+import { attempt, labelOf, reasonOf } from './attempt.js';
 import { nextMove, remedy, reviewable } from './decide.js';
 import type { Loop } from './loop.js';
 import { secondLook } from './second-look.js';
@@ -29,7 +29,7 @@ async function diagnose(loop: Loop): Promise<Diagnosis> {
   const { assignment, ledger, journal } = loop;
   const { diagnosis } = await ledger.spend('diagnose', (maxTokens) =>
     journal.step(
-      labelOf(loop, `diagnose, ${headline(currentOf(loop.state).report)}`),
+      labelOf(loop, `find the cause, ${reasonOf(loop)}`),
       (label) => model(label).diagnose({ assignment, maxTokens, situation: situationOf(loop) }),
       (result) => ({ detail: `${result.diagnosis.category}. ${result.diagnosis.rootCause.slice(0, 200)}` }),
     ),

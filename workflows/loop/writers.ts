@@ -1,11 +1,11 @@
 // The steps in which the model writes a file.
 import type { Situation } from '../../activities/loop/assignment.js';
 import type { Written } from '../../activities/loop/code.js';
-import { type Diagnosis, headline } from '../../common/contracts/check.js';
+import type { Diagnosis } from '../../common/contracts/check.js';
 import { count } from '../../common/text.js';
 import { model } from '../activities.js';
 import { runAgent } from '../agent/agent.js';
-import { labelOf } from './attempt.js';
+import { labelOf, reasonOf } from './attempt.js';
 import { fixesTried } from './history.js';
 import type { Loop } from './loop.js';
 import { type Code, currentOf, type Suite } from './state.js';
@@ -66,7 +66,7 @@ export async function repair(loop: Loop, diagnosis?: Diagnosis): Promise<Code> {
   }
   const before = currentOf(loop.state);
   const code = await (options.backend === 'pipeline'
-    ? writeCode(loop, 'repair', labelOf(loop, `repair, ${headline(before.report)}`), (label, maxTokens) =>
+    ? writeCode(loop, 'repair', labelOf(loop, `repair the code, ${reasonOf(loop)}`), (label, maxTokens) =>
         model(label).repair({ assignment, maxTokens, situation, diagnosis, reflection }),
       )
     : runAgent(loop, { kind: 'repair', situation, diagnosis, reflection }));

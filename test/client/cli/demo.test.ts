@@ -5,15 +5,19 @@ import { scratch } from '../../support/scratch.js';
 
 const files = scratch();
 
-test('the demo says that it is scripted, repairs its bug, and prints a command that works', async () => {
+test('the demo says that it is scripted, repairs its bug, flags the file that has gone wrong, and prints a command that works', async () => {
   const cwd = files.folder();
   const demo = fileURLToPath(new URL('../../../examples/demo/demo.mjs', import.meta.url));
   const { code, stdout, stderr } = await node([demo], { env: shared.env, cwd });
   expect(code, stderr).toBe(0);
-  expect(stderr).toMatch(/http:\/\/127\.0\.0\.1:\d+\/namespaces.*attempt 2: repair, 1 of 4 tests failed/s);
+  expect(stderr).toMatch(/http:\/\/127\.0\.0\.1:\d+\/namespaces.*attempt 2: repair the code, because 1 of 4/s);
+  expect(stderr.match(/^anomaly: .*/gim)).toEqual(
+    expect.arrayContaining([expect.stringMatching(/"price".*autocoder accept .*sales-april/)]),
+  );
+  expect(stderr).not.toMatch(/autocoder accept .*sales-march/);
   expect(stdout).toMatch(/replies are scripted.*def totals.*verified.*4 of 4 generated tests passed.*total_revenue/s);
 
-  const printed = /npx autocoder (run .*)/.exec(stdout)[1].split(' ');
+  const printed = /npx autocoder (run .*march.*)/.exec(stdout)[1].split(' ');
   expect((await shared.cli([...printed, '--json'], {}, cwd)).json()).toEqual({
     total_revenue: expect.closeTo(3407.0),
     total_units: 173,

@@ -121,7 +121,11 @@ test('a logic bug is diagnosed and repaired, and the Web UI tells the story', as
     (event) => event.activityTaskScheduledEventAttributes,
   );
   const summaries = scheduled.map((event) => JSON.parse(Buffer.from(event.userMetadata.summary.data).toString()));
-  expect(summaries).toContain('attempt 2: repair, 1 of 3 tests failed');
+  expect(summaries).toContain('attempt 2: repair the code, because 1 of 3 tests failed in attempt 1');
+  expect(handle.id).toMatch(/^generate-repaired-[0-9a-f]{16}$/);
+  expect((await workflow.query('__temporal_workflow_metadata')).currentDetails).toMatch(
+    /^### Attempt 1.*1 of 3 tests failed\n\n- \*\*test.*### Attempt 2: the code was repaired.*Diagnosis:.*```diff.*\n\+.*>=/s,
+  );
   expect((await fetch(handle.url)).status).toBe(200);
   expect(await (await (await coder.attach(handle.id)).result()).run()).toEqual(TOTALS);
 });

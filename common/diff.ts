@@ -1,5 +1,5 @@
 import { createTwoFilesPatch, FILE_HEADERS_ONLY } from 'diff';
-import type { HistoryEntry } from '../../common/contracts/outcome.js';
+import type { HistoryEntry } from './contracts/outcome.js';
 
 /** Empty when nothing but line ends changed. */
 export function diffOfFile(name: string, before: string, after: string): string {
