@@ -15,7 +15,7 @@ test('the demo says that it is scripted, repairs its bug, flags the file that ha
     expect.arrayContaining([expect.stringMatching(/"price".*autocoder accept .*sales-april/)]),
   );
   expect(stderr).not.toMatch(/autocoder accept .*sales-march/);
-  expect(stdout).toMatch(/replies are scripted.*def totals.*verified.*4 of 4 generated tests passed.*total_revenue/s);
+  expect(stdout).toMatch(/replies are scripted.*total_revenue +3381.*verified.*4 of 4 generated tests passed/s);
 
   const printed = /npx autocoder (run .*march.*)/.exec(stdout)[1].split(' ');
   expect((await shared.cli([...printed, '--json'], {}, cwd)).json()).toEqual({
