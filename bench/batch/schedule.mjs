@@ -25,7 +25,7 @@ import { AutoCoder } from 'temporal-autocoder';
 import { startScriptedModel } from 'temporal-autocoder/testing';
 import { readSettings } from '../../dist/common/settings.js';
 import { LAYOUT, localEntry } from '../../dist/lib/batch-folder/index.js';
-import { runningServer, stopEmbedded, targetOf } from '../../dist/workers/embedded/server.js';
+import { ensureServer, stopEmbedded, targetOf } from '../../dist/workers/embedded/server.js';
 
 const [NEW_FILES, ROUNDS, GOAL] = [10, 3, 2];
 const { values: flags } = parseArgs({ options: { keep: { type: 'string' }, old: { type: 'string' } } });
@@ -100,7 +100,7 @@ const env = { ...process.env, ...settings };
 const dev = spawn(process.execPath, [here('../../dist/client/cli/main.js'), 'dev'], { env, stdio: 'ignore' });
 const ended = once(dev, 'exit');
 const coder = new AutoCoder({ settings });
-const connection = await Connection.connect(targetOf(await runningServer(readSettings(settings))).connection);
+const connection = await Connection.connect(targetOf(await ensureServer(readSettings(settings))).connection);
 try {
   const client = new Client({ connection });
   for (const id of ['small', 'large']) {

@@ -5,7 +5,7 @@ import { promisify } from 'node:util';
 import { Client, Connection } from '@temporalio/client';
 import { readSettings } from '../../dist/common/settings.js';
 import { lookUp, registeredNames } from '../../dist/workers/embedded/registry.js';
-import { runningServer, targetOf } from '../../dist/workers/embedded/server.js';
+import { ensureServer, targetOf } from '../../dist/workers/embedded/server.js';
 
 async function residentMegabytes(settings) {
   const names = (await registeredNames(settings)).filter((name) => name.startsWith('worker-'));
@@ -31,7 +31,7 @@ export function watchWorker(variables) {
 }
 
 export async function longestHistory(variables) {
-  const connection = await Connection.connect(targetOf(await runningServer(readSettings(variables))).connection);
+  const connection = await Connection.connect(targetOf(await ensureServer(readSettings(variables))).connection);
   let longest = 0;
   for await (const { historyLength } of new Client({ connection }).workflow.list())
     longest = Math.max(longest, historyLength);

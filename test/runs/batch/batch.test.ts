@@ -198,7 +198,7 @@ test('bad requests are refused with the cure, and write nothing', async () => {
     [{ files: join(cwd, 'gone.csv') }, /gone.csv does not exist/],
     [{ files: [] }, /give a file, a folder or a glob/],
     [{ out: join(cwd, 'mine') }, /holds results.csv, which a batch would overwrite/],
-    [{ out: join(cwd, 'a.csv'), files: join(cwd, 'mine') }, /Results cannot be kept in/],
+    [{ out: join(cwd, 'a.csv'), files: join(cwd, 'mine') }, /Cannot write to .*a\.csv/],
     [{ inputs: { sales: job.files } }, /Give no value to the input that takes each file/],
     [{ inputs: { min_price: 'low' } }, /must be a number/],
     [{ each: 'min_price' }, /not a file input/],

@@ -13,7 +13,7 @@ const ofVendor = (vendor: number, units: number) => sales(units, 'lamp', `produc
 test("three vendors' layouts across 300 files make three generations, and later files make none", async () => {
   const { cli, model } = await shared.scripted(vendors(NAMES));
   const cwd = write(files.folder(), {
-    ...numbered(300, (n) => ofVendor(n % 3, n)),
+    ...numbered(300, (n) => ofVendor(n % 3, n + 1)),
     'in/0-odd.csv': `product,${NAMES[0]},units\nlamp,call us,1\n`,
     'in/empty.csv': '',
     'in/readme.md': '# Notes\n',
@@ -30,7 +30,7 @@ test("three vendors' layouts across 300 files make three generations, and later 
   const [odd, ...rows] = resultsIn(join(cwd, 'out'));
   expect(odd).toMatchObject({ status: 'drifted', error: expect.stringContaining('call us') });
   expect(rows.slice(0, 300).map(({ outputs, version }) => [outputs.total_revenue, version])).toEqual(
-    Array.from({ length: 300 }, (_, n) => [10 * n, `v${(n % 3) + 1}`]),
+    Array.from({ length: 300 }, (_, n) => [10 * (n + 1), `v${(n % 3) + 1}`]),
   );
   expect(rows.at(-1).error).toMatch(/not a table/);
 
