@@ -4,9 +4,10 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { dabench, dialects } from './accuracy.mjs';
+import { ways } from './both-ways.mjs';
 import { large, small } from './speed.mjs';
 
-const PARTS = { dialects, dabench, small, large };
+const PARTS = { dialects, ways, dabench, small, large };
 const [folder, ...chosen] = process.argv.slice(2);
 if (!folder || chosen.some((part) => !(part in PARTS))) {
   console.error(`Usage: npm run bench:data -- DIR [${Object.keys(PARTS).join('|')}]...`);

@@ -1,3 +1,5 @@
+import type { Block } from '../blocks/index.js';
+
 /** Repeats are looked for among this many rows from the top, which bounds memory at 128 MB for each count. */
 export const ROWS_SEARCHED_FOR_REPEATS = 8_000_000;
 
@@ -16,6 +18,22 @@ function hashCells(cells: string[]): number {
   return (b >>> 11) * 2 ** 32 + (a >>> 0) || 1;
 }
 
+/** What `hashCells` gives for the cells of a block from `first` up to `end`. */
+function hashRange({ codes, starts, ends }: Block, first: number, end: number): number {
+  let [a, b] = [0x811c9dc5 | 0, 0x1b873593];
+  for (let index = first; index < end; index++) {
+    const to = ends[index] as number;
+    for (let at = starts[index] as number; at <= to; at++) {
+      const code = at < to ? (codes[at] as number) : 0x10000;
+      a = Math.imul(a ^ code, 0x9e3779b1);
+      a ^= a >>> 15;
+      b = Math.imul(b ^ code, 0x85ebca6b);
+      b ^= b >>> 13;
+    }
+  }
+  return (b >>> 11) * 2 ** 32 + (a >>> 0) || 1;
+}
+
 /** A set of rows, kept as hashes in one typed array: a `Set` would take ten times the memory. */
 export class Seen {
   private slots = new Float64Array(256);
@@ -23,11 +41,28 @@ export class Seen {
 
   /** Adds the cells, and tells whether they were there already. */
   repeats(cells: string[]): boolean {
-    if (!this.insert(hashCells(cells))) return true;
+    return this.has(hashCells(cells));
+  }
+
+  /** Adds the first `rows` of a block, or their cells in one column that are not blank. Counts those that were there. */
+  countRepeats(block: Block, rows: number, column?: number): number {
+    const { starts, ends, width } = block;
+    // With all the hashes at hand, the processor looks for several in memory at once.
+    const hashes = new Float64Array(rows);
+    for (let row = 0, index = column ?? 0; row < rows; row++, index += width)
+      if (column === undefined) hashes[row] = hashRange(block, index, index + width);
+      else if (starts[index] !== ends[index]) hashes[row] = hashRange(block, index, index + 1);
+    let repeats = 0;
+    for (let row = 0; row < rows; row++) if (hashes[row] !== 0 && this.has(hashes[row] as number)) repeats++;
+    return repeats;
+  }
+
+  private has(hash: number): boolean {
+    if (!this.insert(hash)) return true;
     if (++this.size > this.slots.length / 2) {
       const old = this.slots;
       this.slots = new Float64Array(2 * old.length);
-      for (const hash of old) if (hash) this.insert(hash);
+      for (let at = 0; at < old.length; at++) if (old[at]) this.insert(old[at] as number);
     }
     return false;
   }

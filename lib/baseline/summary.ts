@@ -1,7 +1,8 @@
 // Summarises a table. Every figure is an exact count, least or greatest over canonical cells, and only the repeats of a
-// very long table depend on the order of its rows. So SQL can compute the very same summary.
+// very long table depend on the order of its rows. So rows and blocks give the very same summary.
 import type { ColumnBaseline } from '../../common/contracts/baseline.js';
-import type { Row } from '../tables/index.js';
+import { type Block, cellAt, Dictionary, isBlock, numberAt } from '../blocks/index.js';
+import type { Piece } from '../tables/index.js';
 import { ROWS_SEARCHED_FOR_REPEATS, Seen } from './seen.js';
 
 export const MOST_VALUES = 1000;
@@ -86,6 +87,9 @@ export function tally<K>(counts: Map<K, number>, key: K, times = 1): void {
 class ColumnCounter {
   private readonly summary: ColumnSummary;
   private readonly seen?: Seen;
+  private dictionary?: Dictionary;
+  /** By their numbers in the dictionary: cells of blocks, and how often each came again after it was added. */
+  private readonly known: { cell: string; again: number }[] = [];
 
   constructor(
     readonly column: ColumnBaseline,
@@ -118,12 +122,48 @@ class ColumnCounter {
     // A copy, because a slice would keep its whole chunk of the file in memory.
     else if (values && values.size < MOST_VALUES && cell.length <= LONGEST_VALUE) values.set(` ${cell}`.slice(1), 1);
     else {
-      if (values) this.finish().values = undefined;
+      if (values) this.examineValues().values = undefined;
       this.examine(cell, 1);
     }
   }
 
+  /** `searched` is the number of its rows in which repeats count. */
+  addBlock(block: Block, searched: number): void {
+    const { summary, known } = this;
+    const { starts, ends, width, length } = block;
+    const numbers = this.column.holds === 'numbers';
+    this.dictionary ??= new Dictionary(width);
+    summary.repeats += this.seen?.countRepeats(block, searched, this.at) ?? 0;
+    for (let index = this.at; index < length * width; index += width) {
+      if (starts[index] === ends[index]) {
+        summary.blanks++;
+        continue;
+      }
+      const value = numbers && !summary.values ? numberAt(block, index) : Number.NaN;
+      if (!Number.isNaN(value)) {
+        this.measure(value, 1);
+        continue;
+      }
+      const entry = this.dictionary.find(block, index);
+      if (entry >= 0 && entry < known.length) {
+        (known[entry] as { again: number }).again++;
+        continue;
+      }
+      const cell = cellAt(block, index);
+      this.add(cell, false);
+      if (entry >= 0) known.push({ cell: ` ${cell}`.slice(1), again: 0 });
+    }
+  }
+
   finish(): ColumnSummary {
+    const { values } = this.summary;
+    for (const { cell, again } of this.known)
+      if (values) tally(values, cell, again);
+      else if (again > 0) this.examine(cell, again);
+    return this.examineValues();
+  }
+
+  private examineValues(): ColumnSummary {
     for (const [cell, times] of this.summary.values ?? []) this.examine(cell, times);
     return this.summary;
   }
@@ -136,14 +176,20 @@ class ColumnCounter {
       summary.placeholders += times;
       return;
     }
+    this.measure(value, times);
+    if (holds === 'text' && summary.patterns) {
+      tally(summary.patterns, patternOf(cell), times);
+      if (summary.patterns.size > MOST_PATTERNS) summary.patterns = undefined;
+    }
+  }
+
+  private measure(value: number, times: number): void {
+    const { summary } = this;
+    const { holds } = this.column;
     if (value < summary.least) summary.least = value;
     if (value > summary.greatest) summary.greatest = value;
     if (!Number.isInteger(value)) summary.fractions += times;
     if (holds !== 'text') tally(summary.bins, holds === 'numbers' ? binOf(value) : value, times);
-    else if (summary.patterns) {
-      tally(summary.patterns, patternOf(cell), times);
-      if (summary.patterns.size > MOST_PATTERNS) summary.patterns = undefined;
-    }
   }
 }
 
@@ -162,7 +208,14 @@ export class Summariser {
       .filter(({ at }) => at >= 0);
   }
 
-  add(rows: Row[]): void {
+  add(rows: Piece): void {
+    if (isBlock(rows)) {
+      const searched = Math.max(0, Math.min(rows.length, ROWS_SEARCHED_FOR_REPEATS - this.rows));
+      this.rows += rows.length;
+      this.repeatedRows += this.seen.countRepeats(rows, searched);
+      for (const counter of this.counters) counter.addBlock(rows, searched);
+      return;
+    }
     for (const { cells } of rows) {
       const searched = this.rows++ < ROWS_SEARCHED_FOR_REPEATS;
       if (searched && this.seen.repeats(cells)) this.repeatedRows++;

@@ -3,7 +3,7 @@ import type { Anomaly } from '../../common/contracts/anomaly.js';
 import type { ColumnBaseline, TableBaseline } from '../../common/contracts/baseline.js';
 import type { TableContract } from '../../common/contracts/tables.js';
 import type { ColumnUse } from '../analysis/index.js';
-import type { Row, Watcher } from '../tables/index.js';
+import type { Piece, Row, Watcher } from '../tables/index.js';
 import { headOf } from './judge-rows.js';
 import { judgeTable } from './judge-table.js';
 import { learnTable, type Script } from './learn.js';
@@ -26,7 +26,7 @@ export class TableJudge implements Watcher {
     this.watched = usual.columns.filter(({ name }) => read.has(name));
   }
 
-  start(names: string[]): (rows: Row[]) => void {
+  start(names: string[]): (rows: Piece) => void {
     const summariser = new Summariser(names, this.watched);
     this.summariser = summariser;
     return (rows) => summariser.add(rows);

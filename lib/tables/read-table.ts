@@ -1,11 +1,16 @@
 // Grid to canonical table, in two passes: one to see every cell, and one, only if needed, to rewrite and check.
+
 import type { ColumnType } from '../../common/contracts/tables.js';
 import { count } from '../../common/text.js';
+import { blankOut, isBlock } from '../blocks/index.js';
 import { type Conversion, Converter } from './cells/conversion.js';
 import { Kind } from './cells/kinds.js';
 import { type Found, Tally } from './cells/tally.js';
 import { Checker } from './contract/checks.js';
 import { matchColumns, typeDifference } from './contract/contract.js';
+import { BlockConverter } from './fast/block-converter.js';
+import { BlockWriter } from './fast/block-writer.js';
+import { rowsOf } from './fast/rows.js';
 import { csvLine, Mark, withLineFeeds, writePieces } from './formats/csv.js';
 import { Body } from './layout/body.js';
 import { extent } from './layout/columns.js';
@@ -17,7 +22,7 @@ import type { Scan } from './layout/scan.js';
 import { LIMITS, sizeInWords } from './limits.js';
 import { nameKey, nearestName, placeholderName } from './names.js';
 import { quoted, type Reading, some } from './reading.js';
-import type { Column, Grid, Input, Row } from './types.js';
+import type { Column, Grid, Input, Piece, Row } from './types.js';
 
 /** `path` is undefined when the source is canonical already. */
 export type TableInput = Pick<Input, 'table' | 'drift' | 'violations' | 'anomalies'> & { path?: string };
@@ -106,11 +111,19 @@ function describeColumn(planned: Planned, rows: number, reading: Reading): Colum
   return column;
 }
 
-/** The canonical rows, a batch at a time. Converted columns are counted afresh. */
-async function* canonicalRows(body: Body, columns: Planned[], reading: Reading): AsyncGenerator<Row[]> {
+/** The canonical rows, a piece at a time. Converted columns are counted afresh. */
+async function* canonicalPieces(body: Body, columns: Planned[], reading: Reading): AsyncGenerator<Piece> {
   const nulls = reading.options.nulls && new Set(reading.options.nulls);
   let index = 0;
-  for await (const rows of body.batches())
+  let blocks: BlockConverter | undefined;
+  for await (const rows of body.pieces()) {
+    if (isBlock(rows)) {
+      if (nulls) blankOut(rows, nulls);
+      blocks ??= new BlockConverter(columns, rows.width);
+      yield blocks.convert(rows, index);
+      index += rows.length;
+      continue;
+    }
     yield rows.map(({ cells, line, marks }) => {
       const row = index++;
       const converted = columns.map(({ at, convert, result }) => {
@@ -123,6 +136,7 @@ async function* canonicalRows(body: Body, columns: Planned[], reading: Reading):
       });
       return { cells: converted, line, marks };
     });
+  }
 }
 
 /** The source's own text, if at most its encoding and line ends keep it from being canonical. */
@@ -178,18 +192,24 @@ export async function readTable(opened: Grid, reading: Reading): Promise<TableIn
 
   const own = ownText(grid, layout, scanned, planned);
   const path = own === 'canonical' ? undefined : reading.temporary('.csv');
-  const canonical = (): AsyncGenerator<Row[]> =>
-    canonicalRows(new Body(grid, layout, reading, scanned.omitted), planned, reading);
+  const canonical = (): AsyncGenerator<Piece> =>
+    canonicalPieces(new Body(grid, layout, reading, scanned.omitted), planned, reading);
+  async function* again(): AsyncGenerator<Row[]> {
+    for await (const piece of canonical()) yield rowsOf(piece);
+  }
   const { watcher } = reading.settings;
-  const observers = checkers.map((checker) => (batch: Row[]) => checker.add(batch));
+  const check = (piece: Piece): void => {
+    const batch = rowsOf(piece);
+    for (const checker of checkers) checker.add(batch);
+  };
+  const observers = checkers.length > 0 ? [check] : [];
   if (watcher) observers.push(watcher.start(planned.map(({ name }) => name)));
-  async function* lines(): AsyncGenerator<string> {
+  async function* lines(): AsyncGenerator<string | Uint8Array> {
+    const writer = new BlockWriter();
     yield csvLine(planned.map(({ name }) => name));
     for await (const batch of canonical()) {
       for (const observe of observers) observe(batch);
-      let text = '';
-      for (const row of batch) text += csvLine(row.cells);
-      yield text;
+      yield writer.write(batch);
     }
   }
   if (path && own !== 'canonical') await writePieces(path, own ?? lines());
@@ -222,6 +242,6 @@ export async function readTable(opened: Grid, reading: Reading): Promise<TableIn
     };
   const violations = checkers.flatMap((checker) => checker.violation() ?? []);
   if (violations.length > 0 && reading.options.enforceConstraints) throw reading.error(violations.join(' '));
-  const anomalies = [...reading.anomalies, ...((await watcher?.finish(canonical, grid.unit)) ?? [])];
+  const anomalies = [...reading.anomalies, ...((await watcher?.finish(again, grid.unit)) ?? [])];
   return { path, table, violations, ...(anomalies.length > 0 && { anomalies }) };
 }

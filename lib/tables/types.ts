@@ -6,6 +6,7 @@ import type {
   SampleLayout,
   TableContract,
 } from '../../common/contracts/tables.js';
+import type { Block } from '../blocks/index.js';
 
 export interface Source {
   /** It may have no extension. */
@@ -22,13 +23,15 @@ export interface ReadSettings {
   scratch: string;
   contract?: TableContract;
   watcher?: Watcher;
+  /** Both ways give the same result. By default, all but small CSV files go the fast way. */
+  way?: 'fast' | 'careful';
   signal?: AbortSignal;
 }
 
 /** Is shown every canonical row of a table, and says how the table differs from the ordinary. */
 export interface Watcher {
   /** Gives what takes the rows of a table with these columns, in order. */
-  start(names: string[]): (rows: Row[]) => void;
+  start(names: string[]): (rows: Piece) => void;
   /** Called only for a table that fits its contract. `rows` reads it again, to find examples. */
   finish(rows: () => AsyncIterable<Row[]>, unit: Grid['unit']): Promise<Anomaly[]>;
 }
@@ -54,6 +57,8 @@ export interface Row {
   /** What the parser had to do to it, as `Mark` bits. */
   marks: number;
 }
+
+export type Piece = Row[] | Block;
 
 /** Cells of a sheet that are joined. Rows count from 1 and columns from 0, and both ends belong to it. */
 export interface Merge {
@@ -85,6 +90,8 @@ export interface Grid {
   merges?: Merge[];
   stored?: Stored;
   batches(): AsyncIterable<Row[]>;
+  /** The same rows, the fast way: below the first `above`, ordinary rows of `width` cells come as blocks. */
+  pieces?(width: number, above: number): AsyncIterable<Piece>;
 }
 
 export interface Example {

@@ -10,7 +10,7 @@ import { checkDigits, lookalike } from './codes.js';
 import { Conventions, type Doubt, dateMarkOf, ORDERS, POINTS } from './conventions.js';
 import { isoDate } from './dates.js';
 import { type Family, Kind } from './kinds.js';
-import { asciiNumber, plainNumber, wholeIfPossible } from './numbers.js';
+import { asciiNumber, type DecimalMark, plainNumber, wholeIfPossible } from './numbers.js';
 import { type Found, isMissing } from './tally.js';
 import { checkUnits, mixedUnits, unitsOf } from './units.js';
 
@@ -22,6 +22,8 @@ export interface Conversion {
   written?: Written;
   /** Undefined when the cells are canonical already. */
   convert?: (cell: string) => string;
+  /** Set if all that `convert` does to a plain numeral with this decimal mark, or with none, is to write a point. */
+  keepsDigits?: DecimalMark;
 }
 
 const RESPELLED = [Kind.oneComma, Kind.groupedPoint, Kind.comma, Kind.spaced, Kind.paddedInt, Kind.code];
@@ -115,6 +117,7 @@ export class Converter {
       unit,
       written: marked && !this.conventions.isStored(column) ? { decimal: mark } : undefined,
       convert: whole ? (cell) => wholeIfPossible(plain?.(cell) ?? cell) : plain,
+      keepsDigits: whole ? undefined : mark,
     };
   }
 

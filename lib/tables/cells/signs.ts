@@ -6,6 +6,7 @@ import { Kind } from './kinds.js';
 const OCTET = String.raw`(?:25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)`;
 const ADDRESS = new RegExp(String.raw`^${OCTET}(?:\.${OCTET}){3}$`);
 const SCIENTIFIC = /^\d(?:[.,](\d+))?[eE]\+?(\d{2,3})$/;
+export const PAIR_LENGTH = 5;
 
 export class Signs {
   /** Numbers such as `192.168.100.200`. */
@@ -39,7 +40,7 @@ export class Signs {
   see(cell: string, kind: number, line: number, row: number): void {
     if (kind === Kind.comma) {
       if (cell.length >= 13 && ADDRESS.test(cell)) this.addresses++;
-      const pair = cell.length <= 5 && /^([1-9]\d?),([1-9]\d?)$/.exec(cell);
+      const pair = cell.length <= PAIR_LENGTH && /^([1-9]\d?),([1-9]\d?)$/.exec(cell);
       if (!pair || Number(pair[1]) >= Number(pair[2])) return;
       this.pairs++;
       if (!cell.endsWith('5')) this.oddPairs++;

@@ -17,10 +17,13 @@ const WORDS = new Map<string, number>([
   ...['True', 'False'].map((word) => [word, Kind.titleBool] as const),
   ...['TRUE', 'FALSE'].map((word) => [word, Kind.upperBool] as const),
 ]);
+export const LONGEST_WORD = Math.max(...[...WORDS.keys()].map((word) => word.length));
+/** What a cell does to a tally: its kind, and whether it is a pair or an odd pair. */
+const Effect = { kind: 31, pair: 32, oddPair: 64 };
 
 function canonicalKind(cell: string): number | undefined {
   if (cell === '') return Kind.blank;
-  return plainNumberKind(cell) ?? isoKind(cell) ?? (cell.length <= 9 ? WORDS.get(cell) : undefined);
+  return plainNumberKind(cell) ?? isoKind(cell) ?? (cell.length <= LONGEST_WORD ? WORDS.get(cell) : undefined);
 }
 
 function spelledKind(cell: string, order?: DateOrder): number {
@@ -82,8 +85,9 @@ export class Tally {
     this.amounts = amounts;
   }
 
-  add(cell: string, line: number, row: number): void {
-    if (cell === '') return;
+  /** Gives the cell's kind. What is counted here must be known to `examine` too. */
+  add(cell: string, line: number, row: number): number {
+    if (cell === '') return Kind.blank;
     if (cell.length > this.longest) this.longest = cell.length;
     this.filled++;
     this.lastLine = line;
@@ -98,14 +102,48 @@ export class Tally {
       this.timed ||= Boolean(time);
       this.pastMidnight = Boolean(time) && !/^00:00:00(\.0+)?(Z|\+00:00)?$/.test(time ?? '');
     }
+    return kind;
+  }
+
+  /** Like `add`. Gives what `repeat` takes to add the same cell again, or 0 if only `add` can. */
+  examine(cell: string, line: number, row: number): number {
+    const { signs } = this;
+    const { pairs, oddPairs } = signs;
+    const rare = this.rareCells();
+    const kind = this.add(cell, line, row);
+    if (this.rareCells() > rare) return 0;
+    return kind | (signs.pairs > pairs ? Effect.pair : 0) | (signs.oddPairs > oddPairs ? Effect.oddPair : 0);
+  }
+
+  private rareCells(): number {
+    const { addresses, lettered, shortened } = this.signs;
+    return addresses + lettered + shortened + this.amountCells;
+  }
+
+  repeat(effect: number, length: number, line: number): void {
+    if (length > this.longest) this.longest = length;
+    this.filled++;
+    this.lastLine = line;
+    (this.counts[effect & Effect.kind] as number)++;
+    if (effect & Effect.pair) this.signs.pairs++;
+    if (effect & Effect.oddPair) this.signs.oddPairs++;
+  }
+
+  /** Whether numerals that differ only in their digits have one effect, pairs apart. Once true, it stays true. */
+  get goesByShape(): boolean {
+    return !this.compactDates && (!this.amounts || this.amounts.plain !== undefined);
+  }
+
+  /** Once a column is plainly text, nothing more is learned from a close look at each cell. */
+  isPlainlyText(coming = 0): boolean {
+    const texts = this.counts[Kind.text] as number;
+    return texts > 20 && 2 * texts > this.filled + coming;
   }
 
   private uncommonKind(cell: string, line: number, row: number): number {
     this.signs.seeShortened(cell, line, row);
     if (!this.wrapped && unwrap(cell) !== cell) this.wrapped = { cell, line, row };
-    // Once a column is plainly text, nothing more is learned from a close look at each cell.
-    const texts = this.counts[Kind.text] as number;
-    if (texts > 20 && texts > this.filled / 2) return Kind.text;
+    if (this.isPlainlyText()) return Kind.text;
     const stripped = bare(cell);
     this.padded ||= stripped !== cell;
     if (stripped === '') return Kind.missing;

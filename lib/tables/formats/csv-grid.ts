@@ -1,3 +1,4 @@
+import { splitCsv } from '../fast/split.js';
 import type { Reading } from '../reading.js';
 import type { Grid, Row, Text } from '../types.js';
 import { type CsvDialect, parseCsv, RowTooLong } from './csv.js';
@@ -16,18 +17,22 @@ export function remembered(batches: () => AsyncIterable<Row[]>): () => AsyncIter
 }
 
 export function csvGrid(text: Text, dialect: CsvDialect, small: boolean, reading: Reading): Grid {
-  async function* batches(): AsyncGenerator<Row[]> {
+  async function* withinLimits<T>(rows: AsyncIterable<T>): AsyncGenerator<T> {
     try {
-      yield* parseCsv(text.chunks(), dialect);
+      yield* rows;
     } catch (error) {
       throw error instanceof RowTooLong ? reading.pastLimit(error.message, reading.place(error.line)) : error;
     }
   }
+  const batches: Grid['batches'] = () => withinLimits(parseCsv(text.chunks(), dialect));
+  const pieces: Grid['pieces'] = (width, above) => withinLimits(splitCsv(text.chunks(), dialect, width, above));
+  const { way = small ? 'careful' : 'fast' } = reading.settings;
   const { delimiter, quote } = dialect;
   return {
     dialect: { format: 'csv', encoding: text.encoding, delimiter, quote, escape: dialect.escape },
     unit: 'line',
     text: delimiter === ',' && quote === '"' && !dialect.escape ? text : undefined,
     batches: small ? remembered(batches) : batches,
+    ...(way === 'fast' && { pieces }),
   };
 }

@@ -32,8 +32,8 @@ export const Mark = {
 } as const;
 
 const [LF, CR, SPACE, DOUBLE_QUOTE, NO_BREAK_SPACE] = [10, 13, 32, 34, 160];
-const LOOSE_ACCENT = /[\u0300-\u036f\u1160-\u11ff\u3099\u309a]/;
-const isPadding = (code: number): boolean => (code <= SPACE && code !== 27) || code === NO_BREAK_SPACE;
+export const LOOSE_ACCENT = /[\u0300-\u036f\u1160-\u11ff\u3099\u309a]/;
+export const isPadding = (code: number): boolean => (code <= SPACE && code !== 27) || code === NO_BREAK_SPACE;
 const isPadded = (cell: string): boolean =>
   cell !== '' && (isPadding(cell.charCodeAt(0)) || isPadding(cell.charCodeAt(cell.length - 1)));
 
@@ -73,6 +73,16 @@ export class CsvParser {
   private breaks = 0;
 
   constructor(private readonly dialect: CsvDialect) {}
+
+  /** The line on which the next row begins. Undefined in the middle of a row. */
+  get nextLine(): number | undefined {
+    return this.rest === '' ? this.line : undefined;
+  }
+
+  /** Counts lines that were read without it. */
+  skipLines(lines: number): void {
+    this.line += lines;
+  }
 
   /** The rows that this chunk completes. */
   parse(chunk: string, last = false, most = Number.POSITIVE_INFINITY): Row[] {
@@ -218,7 +228,10 @@ export async function* withLineFeeds(chunks: AsyncIterable<string>): AsyncGenera
 }
 
 /** Writes small pieces at once, which costs less than a stream does to open. */
-export async function writePieces(path: string, pieces: AsyncIterable<string> | Iterable<string>): Promise<void> {
+export async function writePieces(
+  path: string,
+  pieces: AsyncIterable<string | Uint8Array> | Iterable<string>,
+): Promise<void> {
   const file = openSync(path, 'w');
   try {
     for await (const piece of pieces) writeFileSync(file, piece);

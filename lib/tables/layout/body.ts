@@ -1,9 +1,12 @@
 // Picks a table's data rows out of its grid, and accounts for every row that is not one.
+
 import { count } from '../../../common/text.js';
+import { type Block, cellIs, isBlock } from '../../blocks/index.js';
+import { rowsOf } from '../fast/rows.js';
 import { Mark } from '../formats/csv.js';
 import { LIMITS } from '../limits.js';
 import { quoted, type Reading, some } from '../reading.js';
-import type { Grid, Row } from '../types.js';
+import type { Grid, Piece, Row } from '../types.js';
 import { extent } from './columns.js';
 import type { Layout } from './header.js';
 
@@ -11,6 +14,9 @@ const UNUSUAL = Mark.trimmed | Mark.composed | Mark.strayQuote | Mark.unclosedQu
 
 /** Only so many of a body's gaps are remembered. */
 const MOST_GAPS = 100_000;
+
+/** The fast way keeps some memory for each column. */
+const WIDEST_BLOCK = 2000;
 
 /** The rows to leave out: those on some lines, and all from one line on. */
 export interface Omitted {
@@ -27,6 +33,15 @@ function isRule(cells: string[]): boolean {
   return cells.every((cell) => /^(?:-*|={2,}|`{3,})$/.test(cell));
 }
 
+/** Whether a row has a cell that ends as no cell of an empty row or of a rule does. */
+function hasValue({ codes, starts, ends, width }: Block, row: number): boolean {
+  for (let index = row * width; index < (row + 1) * width; index++) {
+    const last = codes[(ends[index] as number) - 1];
+    if (ends[index] !== starts[index] && last !== 45 && last !== 61 && last !== 96) return true;
+  }
+  return false;
+}
+
 const repeats = (cells: string[], header?: Row): boolean =>
   cells[0] === header?.cells[0] &&
   cells.every((cell, at) => cell === header?.cells[at]) &&
@@ -40,6 +55,8 @@ export class Body {
   /** The lines of the rows that follow an empty row, and of those that follow a repeat of the header. */
   readonly gaps = new Set<number>();
   readonly resumptions = new Set<number>();
+  /** The rows above the data that are still to come. */
+  private above: number;
   private gap = false;
   private resumed = false;
   private firstRagged?: { row: Row; length: number };
@@ -56,20 +73,50 @@ export class Body {
   ) {
     this.width = layout.names.length;
     this.named = extent(layout.names) || this.width;
+    this.above = layout.start;
   }
 
   async *batches(): AsyncGenerator<Row[]> {
-    let above = this.layout.start;
-    for await (const batch of this.grid.batches()) {
-      const below = above > 0 ? batch.slice(above) : batch;
-      above -= batch.length - below.length;
-      const { lines, from = Number.POSITIVE_INFINITY } = this.omitted ?? {};
-      const rows = lines ? below.filter(({ line }) => line < from && !lines.has(line)) : below;
-      const data = this.grid.names ? rows : rows.filter((row) => this.isData(row));
-      if (this.grid.names) for (const row of rows) if (row.marks & UNUSUAL) this.recordMarks(row);
-      this.rows += data.length;
-      yield data;
+    for await (const batch of this.grid.batches()) yield this.dataIn(batch);
+  }
+
+  /** The same rows, as blocks where the grid has them and all their rows are plainly data. */
+  async *pieces(): AsyncGenerator<Piece> {
+    const { grid, width } = this;
+    if (!grid.pieces || width > WIDEST_BLOCK) return yield* this.batches();
+    for await (const piece of grid.pieces(width, this.above)) {
+      if (!isBlock(piece) || !this.isPlain(piece)) {
+        yield this.dataIn(rowsOf(piece));
+        continue;
+      }
+      for (let row = 0; row < piece.length; row++) this.marks |= piece.marks[row] as number;
+      this.rows += piece.length;
+      this.noteGap(piece.line);
+      this.noteResumption(piece.line);
+      yield piece;
     }
+  }
+
+  private isPlain(block: Block): boolean {
+    const { header, tiers = [] } = this.layout;
+    const firsts = [...(header ? [header] : []), ...tiers].map(({ cells }) => cells[0] ?? '');
+    const { lines, from = Number.POSITIVE_INFINITY } = this.omitted ?? {};
+    for (let row = 0; row < block.length; row++) {
+      if (!hasValue(block, row) || lines?.has(block.line + row)) return false;
+      for (const first of firsts) if (cellIs(block, row * block.width, first)) return false;
+    }
+    return block.line + block.length <= from;
+  }
+
+  private dataIn(batch: Row[]): Row[] {
+    const below = this.above > 0 ? batch.slice(this.above) : batch;
+    this.above -= batch.length - below.length;
+    const { lines, from = Number.POSITIVE_INFINITY } = this.omitted ?? {};
+    const rows = lines ? below.filter(({ line }) => line < from && !lines.has(line)) : below;
+    const data = this.grid.names ? rows : rows.filter((row) => this.isData(row));
+    if (this.grid.names) for (const row of rows) if (row.marks & UNUSUAL) this.recordMarks(row);
+    this.rows += data.length;
+    return data;
   }
 
   /** Whether every row of the grid went through as it stood. */
@@ -88,6 +135,16 @@ export class Body {
     this.events.set(event, seen);
   }
 
+  private noteGap(line: number): void {
+    if (this.gap && this.gaps.size < MOST_GAPS) this.gaps.add(line);
+    this.gap = false;
+  }
+
+  private noteResumption(line: number): void {
+    if (this.resumed && this.resumptions.size < MOST_GAPS) this.resumptions.add(line);
+    this.resumed = false;
+  }
+
   private isData(row: Row): boolean {
     const { cells } = row;
     this.marks |= row.marks;
@@ -100,16 +157,14 @@ export class Body {
       this.record('rule', row);
       return false;
     }
-    if (this.gap && this.gaps.size < MOST_GAPS) this.gaps.add(row.line);
-    this.gap = false;
+    this.noteGap(row.line);
     const { header, certain, tiers } = this.layout;
     if (certain && (repeats(cells, header) || tiers?.some((tier) => repeats(cells, tier)))) {
       this.record('header', row);
       this.resumed = true;
       return false;
     }
-    if (this.resumed && this.resumptions.size < MOST_GAPS) this.resumptions.add(row.line);
-    this.resumed = false;
+    this.noteResumption(row.line);
     if (row.marks & UNUSUAL) this.recordMarks(row);
     return cells.length === this.width || this.fits(row);
   }

@@ -1,9 +1,13 @@
 // The first pass over a table's body: what kinds of cell each column has.
+
 import type { ContractColumn } from '../../../common/contracts/tables.js';
+import { blankOut, isBlock } from '../../blocks/index.js';
 import { Amounts } from '../cells/amounts.js';
 import { namesDate } from '../cells/codes.js';
 import { isCompactDate } from '../cells/dates.js';
 import { type Expected, isMissing, Tally } from '../cells/tally.js';
+import { BlockTally } from '../fast/block-tally.js';
+import { rowsOf } from '../fast/rows.js';
 import { nameKey } from '../names.js';
 import type { Reading } from '../reading.js';
 import { type Grid, isNumeric, type Row } from '../types.js';
@@ -58,7 +62,16 @@ export async function scan(grid: Grid, layout: Layout, reading: Reading, omitted
   const { tallies } = result;
   const nulls = reading.options.nulls && new Set(reading.options.nulls);
   let index = 0;
-  for await (const rows of result.body.batches()) {
+  let ofBlocks: BlockTally[] | undefined;
+  for await (const rows of result.body.pieces()) {
+    result.tail = [...result.tail, ...rowsOf(rows, FOOTER_ROWS)].slice(-FOOTER_ROWS);
+    if (isBlock(rows)) {
+      if (nulls) result.nulled += blankOut(rows, nulls);
+      ofBlocks ??= layout.names.map((_, at) => new BlockTally(tallies[at] as Tally, at, rows.width));
+      for (const tally of ofBlocks) tally.add(rows, index);
+      index += rows.length;
+      continue;
+    }
     for (const { cells, line } of rows) {
       const width = cells.length > tallies.length ? extent(cells) : cells.length;
       while (tallies.length < width) tallies.push(newTally(tallies.length));
@@ -69,7 +82,6 @@ export async function scan(grid: Grid, layout: Layout, reading: Reading, omitted
       }
       index++;
     }
-    result.tail = [...result.tail, ...rows.slice(-FOOTER_ROWS)].slice(-FOOTER_ROWS);
   }
   return result;
 }
