@@ -1,5 +1,6 @@
 import type { Anomaly } from '../../common/contracts/anomaly.js';
 import type { AnomalyGroup } from '../../common/contracts/batch.js';
+import type { Version } from '../../lib/batch-folder/index.js';
 import type { Result } from './results.js';
 
 const GROUPS_SUMMED_UP = 10;
@@ -13,10 +14,13 @@ export function groupOf({ kind, column, message }: Anomaly): string {
 export class AnomalyGroups {
   private readonly groups = new Map<string, AnomalyGroup>();
 
-  add({ file, anomalies = [], duplicateOf }: Result): void {
+  constructor(private readonly versions: Version[]) {}
+
+  add({ file, anomalies = [], duplicateOf, version }: Result): void {
     for (const anomaly of duplicateOf ? [] : anomalies) {
       const key = groupOf(anomaly);
-      const group = this.groups.get(key) ?? { ...anomaly, files: 0, example: file };
+      const generated = this.versions.find(({ name, sample }) => name === version && sample !== undefined)?.name;
+      const group = this.groups.get(key) ?? { ...anomaly, files: 0, example: file, generated };
       group.files++;
       this.groups.set(key, group);
     }

@@ -36,6 +36,6 @@ export function jobOf(
 }
 
 /** When this changes, the files that had anomalies are looked at again. All other results stand. */
-export function checksOf({ task, onAnomaly = 'warn' }: BatchRequest): string {
-  return hashOf([task?.baseline, onAnomaly]).slice(0, 16);
+export function checksOf({ task, onAnomaly = 'warn' }: BatchRequest, widenedVersions: unknown[]): string {
+  return hashOf([task?.baseline, onAnomaly, ...widenedVersions]).slice(0, 16);
 }

@@ -1,10 +1,11 @@
 // A schedule learns from its own files that raised nothing. A run is judged by what earlier runs learned, and its own
 // files are taken in later, in the order of their names. So no result depends on how the chunks fell.
 import { text } from 'node:stream/consumers';
-import type { Baseline } from '../../common/contracts/baseline.js';
+import { type Baseline, baselineSchema } from '../../common/contracts/baseline.js';
 import { AutoCoderError } from '../../common/errors.js';
+import { validate } from '../../common/validate.js';
 import { widen } from '../../lib/baseline/index.js';
-import { type BatchStorage, byFile, LAYOUT } from '../../lib/batch-folder/index.js';
+import { type BatchStorage, byFile, LAYOUT, type Version } from '../../lib/batch-folder/index.js';
 import type { Runnable } from './batch-spec.js';
 
 /** A run learns from this many of its files, the first by name. */
@@ -30,9 +31,16 @@ async function readStored<T>(storage: BatchStorage, path: string): Promise<T | u
   } catch {
     throw new AutoCoderError(
       'bad_input',
-      `${path} in the results is damaged. Delete it, and the schedule learns anew.`,
+      `${path} in the results is damaged. Delete it, and the batch goes on without what it held.`,
     );
   }
+}
+
+/** A version that a batch generated is a saved task under `out`, whose baseline `autocoder accept` may have widened. */
+export async function withAccepted(storage: BatchStorage, version: Version): Promise<Version> {
+  const path = `${LAYOUT.versions}/${version.name}/baseline.json`;
+  const saved = version.sample === undefined ? undefined : await readStored<unknown>(storage, path);
+  return saved ? { ...version, task: { ...version.task, baseline: validate(baselineSchema, saved, path) } } : version;
 }
 
 /** `part` is the path of the chunk's rows. A second attempt writes the same file again. */

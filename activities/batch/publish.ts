@@ -49,7 +49,7 @@ export async function publish(dependencies: Dependencies, ending: PublishInput):
   const listing = await readPages(dependencies.store, ending.listing);
   const parts = await listParts(storage);
   const tally = new Tally(spec.outputs, spec.growing);
-  const anomalies = new AnomalyGroups();
+  const anomalies = new AnomalyGroups(versions);
   const merge: Merge = {
     spec,
     storage,

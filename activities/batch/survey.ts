@@ -26,7 +26,7 @@ import { type BatchSpec, guardOf, type Listed, type Page, putPages, storageOf } 
 import { findChanges } from './changes.js';
 import { claimFolder } from './claim-folder.js';
 import { checksOf, jobOf } from './job-key.js';
-import { withLearned } from './learned.js';
+import { withAccepted, withLearned } from './learned.js';
 import { addVersion, identityOf, runnable } from './versions.js';
 
 /** A cluster's size cannot be seen from a worker. */
@@ -77,14 +77,21 @@ async function prepareSpec(
   manifest.runs++;
   request.onChange ??= manifest.onChange;
   manifest.onChange = request.onChange;
-  const checks = checksOf(request);
+  const stored = manifest.versions.filter((version) => version.lineage === lineage);
+  const accepted = await Promise.all(stored.map((version) => withAccepted(storage, version)));
+  const widened = accepted.flatMap(({ task }, at) =>
+    hashOf([task.baseline]) === hashOf([stored[at]?.task.baseline]) ? [] : [task.baseline],
+  );
+  const checks = checksOf(request, widened);
   if (manifest.checks?.hash !== checks) manifest.checks = { hash: checks, since: manifest.runs };
   await writeManifest(storage, manifest);
   const own = task && (await addVersion(dependencies, storage, manifest, request, { lineage, task }));
   // The given task may differ from its stored version in what no result depends on, such as its baseline.
   const versions = manifest.versions
     .filter((version) => version.lineage === lineage)
-    .map((version) => (task && version === own ? { ...version, task } : version));
+    .map((version) =>
+      task && version === own ? { ...version, task } : (accepted[stored.indexOf(version)] ?? version),
+    );
   const spec: BatchSpec = {
     request,
     run: String(manifest.runs).padStart(9, '0'),

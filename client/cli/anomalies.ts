@@ -9,10 +9,15 @@ export function onAnomalyOption(): Option {
   ]);
 }
 
-/** The commands in a message, with the folder and the file in their places where they are known. */
-export function withPaths(message: string, folder?: string, file?: string): string {
+/** The flags that `accept` needs, to take a file just as this command did. */
+export function readingFlags({ input = [], read = [] }: { input?: string[]; read?: string[] }): string[] {
+  return [...input.flatMap((pair) => ['--input', pair]), ...read.flatMap((pair) => ['--read', pair])];
+}
+
+/** A message whose cures can be pasted as they stand. `file` is the arguments that name the file. */
+export function withPaths(message: string, folder: string, file: string[]): string {
   return message.replace(/(run: autocoder \w+) DIR( FILE)?/g, (_, command: string, takesFile?: string) =>
-    [command, folder ? quoted(folder) : 'DIR', ...(takesFile ? [file ?? 'FILE'] : [])].join(' '),
+    [command, ...[folder, ...(takesFile ? file : [])].map(quoted)].join(' '),
   );
 }
 

@@ -8,11 +8,11 @@ import { AutoCoder } from '../auto-coder.js';
 import type { BatchHandle } from '../batch/handle.js';
 import type { TaskBatch } from '../batch/types.js';
 import { REMOTE_POLL_MS } from '../queries.js';
-import { warnOfAnomaly, withPaths } from './anomalies.js';
+import { readingFlags, warnOfAnomaly, withPaths } from './anomalies.js';
 import { addBatchFlags, type BatchFlags, batchOf } from './batch-flags.js';
 import { describeTable } from './combined-table.js';
 import { watch } from './interrupt.js';
-import { colors, plain, print, quoted, tell, warn } from './output.js';
+import { colors, plain, print, tell, warn } from './output.js';
 import { ProgressBar } from './progress-bar.js';
 
 const POLL_MS = { terminal: 400, log: 5000 };
@@ -83,9 +83,11 @@ async function batch(first: string, rest: string[], flags: BatchFlags): Promise<
   const handle = await coder.batch((await batchOf(coder, first, rest, flags)) as TaskBatch);
   const summary = await follow(handle);
   for (const note of summary.notes) warn(note);
-  for (const { message, example, files } of summary.anomalies ?? []) {
+  for (const { message, example, files, generated } of summary.anomalies ?? []) {
     const where = files > 1 ? `${example}, and ${count(files - 1, 'more file')}` : example;
-    warnOfAnomaly(`${where}: ${withPaths(message, flags.prompt === undefined ? first : undefined, quoted(example))}`);
+    const folder = generated ? `${flags.out}/versions/${generated}` : first;
+    const again = generated ? [example] : [example, ...readingFlags(flags)];
+    warnOfAnomaly(`${where}: ${withPaths(message, folder, again)}`);
   }
   if (summary.alertError) warn(summary.alertError);
   print(flags, { id: handle.id, url: handle.url, ...summary }, () => describeSummary(summary, flags));

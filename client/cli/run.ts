@@ -4,11 +4,11 @@ import type { Fields } from '../../common/contracts/values.js';
 import { AutoCoderError } from '../../common/errors.js';
 import { spellOutput } from '../answer/spell-output.js';
 import { AutoCoder } from '../auto-coder.js';
-import { onAnomalyOption, warnOfAnomaly, withPaths } from './anomalies.js';
+import { onAnomalyOption, readingFlags, warnOfAnomaly, withPaths } from './anomalies.js';
 import { addSandboxFlags, inputValues, pairs, repeatable, type SandboxFlags, sandboxOptions } from './flags.js';
 import { openInput, withStandardInput } from './input-files.js';
 import { interruptible } from './interrupt.js';
-import { columns, type JsonFlag, plain, print, quoted, tell, warn } from './output.js';
+import { columns, type JsonFlag, plain, print, tell, warn } from './output.js';
 import { checkOut, saveFiles } from './output-files.js';
 import { readOption } from './read-flags.js';
 
@@ -34,13 +34,8 @@ async function run(folder: string, file: string | undefined, flags: Flags): Prom
   const inputs = inputValues(task.inputs, { ...flags, input });
   checkOut(task.outputs, flags.out, Object.values(given));
   const onLog = (text: string): void => tell(plain(text).trimEnd());
-  // The cure can then be pasted as it stands.
-  const again = [
-    ...(file === undefined ? [] : [file]),
-    ...(flags.input ?? []).flatMap((pair) => ['--input', pair]),
-    ...(flags.read ?? []).flatMap((pair) => ['--read', pair]),
-  ];
-  const spelled = (message: string): string => withPaths(message, folder, again.map(quoted).join(' '));
+  const again = [...(file === undefined ? [] : [file === '-' ? 'FILE' : file]), ...readingFlags(flags)];
+  const spelled = (message: string): string => withPaths(message, folder, again);
   const onWarning = (message: string, anomaly?: Anomaly): void =>
     anomaly ? warnOfAnomaly(spelled(anomaly.message)) : warn(message);
   const { onAnomaly } = flags;

@@ -74,6 +74,8 @@ export type Counts = Record<FileStatus, number>;
 export interface AnomalyGroup extends Anomaly {
   files: number;
   example: string;
+  /** The version that ran that file, if the batch generated it. */
+  generated?: string;
 }
 
 /** One generation that a batch started. */

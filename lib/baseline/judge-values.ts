@@ -97,8 +97,10 @@ function isNews(subject: Subject, { known, unknown }: Sorted): boolean {
   if (compared.length > 0) {
     const lost = compared.map((value) => keyOf(usual, value)).some((key) => key && !known.has(key));
     const few = counts.length <= 0.7 * usual.filled;
+    const repeating = usual.filled >= ENOUGH / 2 && singlesOf(usual) === 0;
     // A number is often compared with 0 or 1 only to guard a division.
-    if (usual.holds === 'text' ? (lost && few) || isClosed(usual) : isClosed(usual) && counts.length <= 5) return true;
+    if (usual.holds === 'text' ? (lost && few) || repeating || isClosed(usual) : isClosed(usual) && counts.length <= 5)
+      return true;
   }
   if (usual.moves || !isClosed(usual)) return false;
   // A value that fills a whole file, such as its branch, may well be another in the next.

@@ -5,7 +5,7 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { ownHome, PATIENTLY, shared } from '../../support/product.js';
 import { scratch } from '../../support/scratch.js';
 import { resultsIn, write } from '../batch/support.js';
-import { orders, saveOrders } from './support.js';
+import { orders, program, saveOrders } from './support.js';
 
 const files = scratch();
 const product = ownHome();
@@ -35,6 +35,22 @@ test('a batch flags or refuses the odd files, and takes them up again once they 
 
   await shared.cli(['accept', 'task', 'in/b.csv', 'in/c.csv'], {}, cwd);
   expect((await batch('--on-anomaly', 'refuse', '--json')).json()).toMatchObject({ ok: 3, processed: 2, anomalous: 0 });
+});
+
+test('a version that a batch generated is widened where it lies, under out', async () => {
+  const cwd = write(files.folder(), { 'in/a.csv': orders(1) });
+  const { cli } = await shared.scripted({
+    code: { python: program('orders.py') },
+    tests: { python: program('orders_tests.py') },
+  });
+  const job = ['--prompt', 'The weight of the orders that stand.', '--input', 'orders:file', '--output', 'kilos:float'];
+  const batch = () => cli(['batch', 'in', '--out', 'out', ...job], {}, cwd);
+  expect(await batch()).toMatchObject({ code: 0 });
+  write(cwd, { 'in/b.csv': orders(2, { scale: 1000 }) });
+  expect((await batch()).stderr).toContain('autocoder accept out/versions/v1 in/b.csv');
+  await cli(['accept', 'out/versions/v1', 'in/b.csv'], {}, cwd);
+  await batch();
+  expect(kindsIn(join(cwd, 'out'))).toEqual(['ok', 'ok']);
 });
 
 test('a schedule learns from its ordinary files alone, and the same in any chunks', async () => {
