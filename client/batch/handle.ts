@@ -160,6 +160,11 @@ function describe({ task, request, files, uploads, out }: Wire): string {
   return `**Files:** ${sources.join(', ')}\n\n**Results:** ${out}\n\n${(task?.request ?? request)?.prompt}`;
 }
 
+/** A batch under another name is the same batch. */
+function workOf(request: Wire): string {
+  return hashOf({ ...request, options: { ...request.options, name: undefined } });
+}
+
 export async function startBatch(host: Host, job: BatchRequest): Promise<BatchHandle> {
   const { context } = host;
   const encoded = await encodeBatch(host, job);
@@ -177,7 +182,7 @@ export async function startBatch(host: Host, job: BatchRequest): Promise<BatchHa
     details: describe(request),
     variables: variablesOf(request),
   });
-  if (remote.attached && hashOf(await remote.input()) !== hashOf(request)) {
+  if (remote.attached && workOf((await remote.input()) as Wire) !== workOf(request)) {
     throw new AutoCoderError(
       'bad_input',
       `A different batch is writing to ${request.out}. Wait for it, end it with \`autocoder cancel ${id}\`, or choose another folder.`,

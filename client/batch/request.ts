@@ -3,10 +3,12 @@
 import { z } from 'zod';
 import { variableOf } from '../../common/contracts/alert.js';
 import { batchRequestSchema, type BatchRequest as Wire } from '../../common/contracts/batch.js';
+import { DEFAULT_NAME } from '../../common/contracts/options.js';
 import { AutoCoderError } from '../../common/errors.js';
 import { modelVariables } from '../../common/model-variables.js';
 import { validate } from '../../common/validate.js';
 import type { ClientContext } from '../context.js';
+import { nameOfFolder } from '../folder-name.js';
 import { type AutoCoderOptions, mergeOptions, parseOptions, splitOptions } from '../options.js';
 import { encodeRequest } from '../request.js';
 import type { Task } from '../task.js';
@@ -47,12 +49,13 @@ async function fromTask(
   const { definition, samples, outputSpecs } = parts;
   const chosen = chooseEach(each, definition.inputs, inputs);
   const { [chosen]: _, ...fixed } = samples;
+  const name = (definition.name === DEFAULT_NAME && parts.folder && nameOfFolder(parts.folder)) || definition.name;
   const wire = {
     task: definition,
     each: chosen,
     onAnomaly: parts.onAnomaly,
     inputs: { ...fixed, ...(await encodeValues(await context.store(), 'Input', definition.inputs, inputs)) },
-    options: parseOptions(mergeOptions<AutoCoderOptions>(own, parts.options, { name: definition.name }, options)),
+    options: parseOptions(mergeOptions<AutoCoderOptions>(own, parts.options, { name }, options)),
   };
   return { wire, outputSpecs };
 }

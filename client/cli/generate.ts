@@ -1,8 +1,9 @@
-import { basename, join, resolve } from 'node:path';
+import { join } from 'node:path';
 import { Command } from 'commander';
 import { checkWritable } from '../../common/disk.js';
 import { checkTaskFolder } from '../../lib/saved-task/index.js';
 import { AutoCoder } from '../auto-coder.js';
+import { nameOfFolder } from '../folder-name.js';
 import { type AutoCoderOptions, mergeOptions } from '../options.js';
 import { converse } from './converse.js';
 import {
@@ -39,7 +40,7 @@ interface Flags extends RequestFlags, ModelFlags, SandboxFlags, JsonFlag, Pick<A
 async function generate(prompt: string, flags: Flags): Promise<void> {
   const { out, backend, agentMaxTurns, candidates, skipTests, privacy, maxSampleRows, interactive, answerTimeout } =
     flags;
-  const name = flags.name ?? (out ? /\w[\w .-]{0,63}/.exec(basename(resolve(out)))?.[0] : undefined);
+  const name = flags.name ?? (out ? nameOfFolder(out) : undefined);
   const own = {
     name,
     backend,

@@ -2,6 +2,8 @@
 import { z } from 'zod';
 import { bytesSchema, coresSchema, secondsSchema } from './units.js';
 
+export const DEFAULT_NAME = 'task';
+
 const variableName = z.string().regex(/^[A-Za-z_]\w*$/, 'expected the name of an environment variable, not its value');
 
 export const modelOptionsSchema = z.object({
@@ -65,7 +67,7 @@ const givenOptionsSchema = z.strictObject({
   name: z
     .string()
     .regex(/^[\w][\w .-]{0,63}$/, 'use up to 64 letters, digits, spaces, dots and dashes')
-    .default('task'),
+    .default(DEFAULT_NAME),
   systemPrompt: z.string().optional(),
   ...modelOptionsSchema.shape,
   backend: z.enum(['pipeline', 'agent', 'claude']).default('pipeline'),
