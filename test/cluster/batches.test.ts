@@ -1,11 +1,14 @@
 // Batches and schedules from S3 to S3, on two workers that are pods.
 import { text } from 'node:stream/consumers';
 import { afterEach, expect, onTestFinished, test } from 'vitest';
+import { MOODY, sales } from '../runs/batch/moody.js';
+import { REVENUE } from '../support/revenue.js';
 import { scratch } from '../support/scratch.js';
+import { serveToPods } from './support/backend.js';
 import { deployment, killWorker } from './support/deployment.js';
 import { podsCreated } from './support/kubectl.js';
 import { heldPods, letGo, PATIENT, PATIENT_CODE } from './support/patient.js';
-import { RUNS } from './support/settings.js';
+import { HOST, RUNS } from './support/settings.js';
 import { nothingLeft, until } from './support/waiting.js';
 
 const cluster = deployment(scratch(), {
@@ -13,6 +16,7 @@ const cluster = deployment(scratch(), {
   AUTOCODER_CONCURRENCY: 3,
   AUTOCODER_ALLOW_READ: 's3://tests/in',
   AUTOCODER_ALLOW_WRITE: 's3://tests/out',
+  AUTOCODER_ALLOW_HOSTS: HOST,
 });
 afterEach(nothingLeft);
 
@@ -65,4 +69,34 @@ test('a schedule fires by itself, and writes its results to S3', async () => {
   await until(async () => expect(await resultsIn(out)).toMatchObject(expected));
   await coder.schedule.pause('few');
   await until(async () => expect(await coder.schedule.list()).toMatchObject([{ lastRun: { status: 'completed' } }]));
+});
+
+test('a feed on S3 counts a file once, becomes one table, and tells of its failure', async () => {
+  const { coder } = await cluster.scripted({ code: { python: MOODY } });
+  const outputs = { ...REVENUE.outputs, products: 'file' } as const;
+  const task = (await coder.generate({ ...REVENUE, outputs, skipTests: true })).asTask({ resources: { cpu: 0.3 } });
+  const contents = { a: sales(1), again: sales(1), b: sales(2), crash: sales(3, 'crash') };
+  for (const [name, content] of Object.entries(contents))
+    await cluster.objects().upload(`s3://tests/in/feed/${name}.csv`, content);
+  const alerts = [];
+  const hook = await serveToPods(async (request, response) => {
+    alerts.push(JSON.parse(await text(request)));
+    response.end();
+  });
+
+  const [files, out] = ['s3://tests/in/feed/', 's3://tests/out/feed'];
+  const batch = await coder.batch({
+    task,
+    files,
+    out,
+    isolation: 'chunk',
+    concurrency: 1,
+    combine: 'products',
+    notify: `http://${hook}/hook`,
+  });
+  expect(await batch.result()).toMatchObject({ ok: 3, failed: 1, duplicates: 1 });
+  const table = await cluster.objects().download(`${out}/products.csv`, text);
+  expect(table.match(/^.*lamp.*$/gm)).toEqual([expect.stringContaining('/a.csv'), expect.stringContaining('/b.csv')]);
+  expect((await cluster.objects().download(`${out}/history.jsonl`, text)).trimEnd().split('\n')).toHaveLength(4);
+  expect(alerts).toMatchObject([{ problems: [{ kind: 'failed', files: [`${files}crash.csv`] }] }]);
 });

@@ -5,6 +5,9 @@ import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, 
 import { createServer } from 'node:http';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { readSettings } from '../../../common/settings.js';
+import { findProgram } from '../../../lib/programs/index.js';
+import '../../support/clean-environment.js';
 import { run } from './kubectl.js';
 import { BASE_IMAGE, HOST, INSECURE, PYTHON, REGISTRY } from './settings.js';
 
@@ -64,6 +67,8 @@ async function startPackageServer(folder: string) {
 }
 
 export default async function setup({ provide }) {
+  // The tests' own index has no uv, so it is fetched into their cache from the usual one.
+  await findProgram('uv', readSettings());
   const folder = mkdtempSync(join(tmpdir(), 'autocoder-packages-'));
   const packages = await startPackageServer(folder).finally(() => rmSync(folder, { recursive: true }));
   provide('imageSettings', {

@@ -4,8 +4,9 @@ import { AutoCoder } from 'temporal-autocoder';
 import { startScriptedModel } from 'temporal-autocoder/testing';
 import { shared } from '../../support/product.js';
 import { REVENUE, RIGHT, TESTS } from '../../support/revenue.js';
+import { MOODY } from './moody.js';
 
-const MOODY = readFileSync(new URL('programs/moody.py', import.meta.url), 'utf8');
+export { sales } from './moody.js';
 
 /** Generates a task from a scripted reply, and saves it. Test files share the generation through its cache. */
 export async function saveMoody(folder: string) {
@@ -16,10 +17,6 @@ export async function saveMoody(folder: string) {
   await Promise.all([model.close(), coder.close()]);
   return folder;
 }
-
-/** A file whose revenue is ten times its units. */
-export const sales = (units: number, product = 'lamp', header = 'product,price,units') =>
-  `${header}\n${product},10.0,${units}\nmarker,1.25,10\n`;
 
 export function write(folder: string, files: Record<string, string | Uint8Array>) {
   for (const [name, content] of Object.entries(files)) {
