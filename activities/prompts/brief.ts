@@ -82,13 +82,16 @@ function userChecks({ request, examples }: TaskSpec, share: number): string {
   );
 }
 
-function surroundings({ request: { options } }: TaskSpec): string {
+function surroundings({ request: { options }, signature }: TaskSpec): string {
+  const mebibytes = Math.round(options.resources.memory / 2 ** 20);
   const variables = [...Object.keys(options.envVars), ...options.secrets];
   return bullets([
     `Python ${options.image.pythonVersion ?? '3.10 or later'}. Whatever is imported is installed from PyPI, at its latest version, so use nothing deprecated.`,
     options.basePackages.length > 0 && `Always installed: ${options.basePackages.join(', ')}.`,
     options.blockNetwork ? 'There is no network.' : 'The network is open.',
-    `One run may take ${options.timeout} seconds and ${Math.round(options.resources.memory / 2 ** 20)} MiB.`,
+    `One run may take ${options.timeout} seconds and ${mebibytes} MiB.`,
+    Object.values(signature.inputs).some(({ type }) => type === 'file' || type === 'dir') &&
+      `Later files may be far larger than the samples, up to ${Math.round(mebibytes / 2)} MiB, so load only the columns that the job needs, and work in chunks where it allows.`,
     variables.length > 0 && `Environment variables that are set: ${variables.join(', ')}.`,
   ]);
 }
