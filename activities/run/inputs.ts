@@ -20,9 +20,10 @@ import { fetchAddress } from '../../lib/addresses/index.js';
 import type { Watch } from '../../lib/baseline/index.js';
 import { withScratch } from '../../lib/sandbox/index.js';
 import { isS3Address } from '../../lib/store/index.js';
-import { readInput } from '../../lib/tables/index.js';
+import { type Input, readInput } from '../../lib/tables/index.js';
 import type { Dependencies } from '../dependencies.js';
 import { cancellation } from '../runtime.js';
+import type { Handover } from './handover.js';
 
 /** A file or folder in the store, fetched first if `value` is an address. */
 export async function resolveContent(
@@ -62,29 +63,35 @@ async function admit(
   contract: TableContract | undefined,
   told: Omit<Admitted, 'inputs'>,
   watch?: Watch,
+  handover?: Handover,
 ): Promise<FileValue> {
   const { store } = dependencies;
   const path = await store.localPath(file.blob);
-  return withScratch(dependencies.settings, async (scratch) => {
+  const onReady = (read: Pick<Input, 'path' | 'name'>): void =>
+    handover?.add(name, { name: read.name, blob: file.blob }, read.path === path ? undefined : read.path);
+  const readIn = async (scratch: string): Promise<FileValue> => {
     const read = await readInput(
       { path, name: file.name, read: file.read, input: name },
-      { scratch, contract, watcher: watch?.table(name), signal: cancellation() },
+      { scratch, contract, watcher: watch?.table(name), signal: cancellation(), onReady },
     );
     if (read.drift) throw new AutoCoderError('bad_input', `Input "${name}": ${read.drift}`);
     told.notes.push(...read.notes);
     told.violations.push(...read.violations);
     told.anomalies.push(...(read.anomalies ?? []));
-    return { name: read.name, blob: read.path === path ? file.blob : await store.putFile(read.path) };
-  });
+    onReady(read);
+    return { name: read.name, blob: read.path === path || handover ? file.blob : await store.putFile(read.path) };
+  };
+  return handover ? readIn(handover.scratch) : withScratch(dependencies.settings, readIn);
 }
 
-/** Checks each given value, and reads each file. */
+/** Checks each given value, and reads each file. Given a `handover`, the values for the script are those in it. */
 export async function admitInputs(
   dependencies: Dependencies,
   fields: Fields,
   contracts: Record<string, TableContract>,
   given: Values,
   watch?: Watch,
+  handover?: Handover,
 ): Promise<Admitted> {
   const inputs: Values = {};
   const told: Omit<Admitted, 'inputs'> = { notes: [], violations: [], anomalies: [] };
@@ -98,11 +105,14 @@ export async function admitInputs(
     }
     if (!isContent(field)) {
       inputs[name] = checkScalar(`Input "${name}"`, field, value);
+      handover?.add(name, inputs[name]);
       continue;
     }
     const content = await resolveContent(dependencies, `input "${name}"`, field, value);
     const from = told.anomalies.length;
-    inputs[name] = 'blob' in content ? await admit(dependencies, name, content, contracts[name], told, watch) : content;
+    inputs[name] =
+      'blob' in content ? await admit(dependencies, name, content, contracts[name], told, watch, handover) : content;
+    handover?.add(name, inputs[name]);
     if (Object.keys(contracts).length > 1)
       for (const anomaly of told.anomalies.slice(from)) anomaly.message = `Input "${name}": ${anomaly.message}`;
   }

@@ -1,33 +1,67 @@
+import type { Inputs, StepResult } from '../../common/contracts/execution.js';
 import type { RunOutcome, RunRequest } from '../../common/contracts/task.js';
-import { fileValueSchema } from '../../common/contracts/values.js';
 import { AutoCoderError } from '../../common/errors.js';
 import { refusalOf, Watch } from '../../lib/baseline/index.js';
-import { describeFailure } from '../../lib/sandbox/index.js';
+import { describeFailure, withScratch } from '../../lib/sandbox/index.js';
 import { type Store, withTemporary } from '../../lib/store/index.js';
 import type { Dependencies } from '../dependencies.js';
 import { logOf, runSteps } from '../run-steps.js';
+import { Handover, isLarge } from './handover.js';
 import { admitInputs, defaultsOf } from './inputs.js';
 import { learningWatch } from './learning.js';
 
 /** The copies that are made of its inputs serve this run alone. */
 export function runTask(dependencies: Dependencies, request: RunRequest): Promise<RunOutcome> {
-  return withTemporary(dependencies.store, (temporary) => admitAndRun(dependencies, temporary, request));
+  dependencies.policy.checkOptions(request.options);
+  return withTemporary(dependencies.store, (temporary) =>
+    withScratch(dependencies.settings, (scratch) => runMeanwhile(dependencies, temporary, scratch, request)),
+  );
+}
+
+/** Starts the sandbox while a large file is read, and the script while it is judged, unless that could refuse it. */
+async function runMeanwhile(
+  dependencies: Dependencies,
+  temporary: Store,
+  scratch: string,
+  request: RunRequest,
+): Promise<RunOutcome> {
+  const { task, options, onAnomaly } = request;
+  const inputs = { ...defaultsOf(task.inputs), ...request.inputs };
+  const handover = new Handover(
+    scratch,
+    onAnomaly === 'refuse' ? undefined : Object.keys({ ...task.inputs, ...inputs }),
+  );
+  const { environment, preload } = task;
+  const setup = { environment, options, signature: task, files: { 'solution.py': task.source }, preload };
+  const start = async (lateInputs?: Promise<Inputs>): Promise<StepResult> => {
+    const run = { kind: 'script', inputs: handover.inputs } as const;
+    return (await runSteps(dependencies, { ...setup, lateInputs }, { run })).run;
+  };
+  const started = Object.values(inputs).some(isLarge) ? start(handover.ready) : undefined;
+  const ended = started?.catch(() => {});
+  try {
+    return await admitAndRun(dependencies, temporary, { ...request, inputs }, handover, () => started ?? start());
+  } finally {
+    handover.withdraw();
+    await ended;
+  }
 }
 
 async function admitAndRun(
   dependencies: Dependencies,
   temporary: Store,
-  { task, options, onAnomaly, accept, ...request }: RunRequest,
+  { task, options, onAnomaly, accept, inputs: given }: RunRequest,
+  handover: Handover,
+  runScript: () => Promise<StepResult>,
 ): Promise<RunOutcome> {
-  dependencies.policy.checkOptions(options);
   const watch = accept ? await learningWatch(dependencies, task) : new Watch(task);
-  const given = { ...defaultsOf(task.inputs), ...request.inputs };
   const { inputs, anomalies, ...read } = await admitInputs(
     { ...dependencies, store: temporary },
     task.inputs,
     task.contracts,
     given,
     watch,
+    handover,
   );
   const missing = Object.entries(task.inputs).filter(([name]) => !(name in inputs));
   if (missing.length > 0) {
@@ -46,26 +80,12 @@ async function admitAndRun(
   const early = refusal('');
   if (early) return early;
 
-  const { run } = await runSteps(
-    dependencies,
-    {
-      environment: task.environment,
-      options,
-      signature: task,
-      files: { 'solution.py': task.source },
-      preload: task.preload,
-    },
-    { run: { kind: 'script', inputs } },
-  );
-  const sizes = Object.values(inputs).map((value) => fileValueSchema.safeParse(value).data?.blob.size ?? 0);
-  const error = describeFailure(
-    run,
-    options,
-    sizes.reduce((sum, size) => sum + size, 0),
-  );
+  handover.release();
+  const run = await runScript();
+  const error = describeFailure(run, options, handover.bytes);
   const log = logOf(run);
   if (error) return { status: 'failed', error, ...told(log) };
   const { outputs = {} } = run;
-  anomalies.push(...(await watch.outputs(dependencies.store, inputs, outputs)));
+  anomalies.push(...(await watch.outputs(dependencies.store, handover.measured, outputs)));
   return refusal(log) ?? { status: 'ok', outputs, ...told(log), ...(accept && { seen: watch.seen() }) };
 }

@@ -1,4 +1,4 @@
-import type { Environment, Step } from '../../common/contracts/execution.js';
+import type { Environment, Inputs, Step } from '../../common/contracts/execution.js';
 import type { SandboxOptions } from '../../common/contracts/options.js';
 import type { Ref, Signature } from '../../common/contracts/values.js';
 import type { Settings } from '../../common/settings.js';
@@ -24,6 +24,8 @@ export interface Execution {
   /** Third-party modules to import once, before the first step. */
   preload: string[];
   steps: Step[];
+  /** The inputs of the only step, while they are still being read. The sandbox starts meanwhile, where it can. */
+  lateInputs?: Promise<Inputs>;
   /** Seconds for all the `onlyIfPassed` steps together. Those that do not fit are skipped. */
   optionalSeconds?: number;
   /** Runs of solution.py share one process. One that fails there is run again alone. */

@@ -1,8 +1,9 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { StepResult } from '../../common/contracts/execution.js';
+import type { Inputs, StepResult } from '../../common/contracts/execution.js';
 import { bytesSchema } from '../../common/contracts/units.js';
 import type { Fields } from '../../common/contracts/values.js';
+import { writeAtomically } from '../../common/files.js';
 import { validate } from '../../common/validate.js';
 import type { Execution, Services } from './execution.js';
 import { readResults } from './read-results.js';
@@ -30,15 +31,19 @@ export function runHarness(
     const folders = { inputs: join(scratch, 'inputs'), task: join(scratch, 'task'), results: join(scratch, 'results') };
     for (const folder of Object.values(folders)) mkdirSync(folder);
     const stager = new InputStager(store, folders.inputs, signature.inputs);
+    const { lateInputs } = spec;
+    const waits = lateInputs !== undefined && sandbox.liveFolders === true;
     const steps = [];
     for (const [index, step] of spec.steps.entries()) {
       const missing = step.kind === 'script' ? step.missing : undefined;
-      const inputs = step.kind === 'import' ? {} : await stager.stage(index, step.inputs, missing);
+      const inputs =
+        step.kind === 'import' || waits ? {} : await stager.stage(index, (await lateInputs) ?? step.inputs, missing);
       steps.push({ ...step, inputs, timeout: step.timeout ?? options.timeout });
     }
     const { cpu, memory, disk, processes } = options.resources;
     const description = {
       steps,
+      waits,
       files: spec.files,
       folder: Object.keys(spec.folder ?? {}),
       cwd: spec.cwd ?? '',
@@ -61,10 +66,13 @@ export function runHarness(
     const tries = spec.sharedProcess ? 2 : 1;
     const seconds = steps.reduce((sum, step) => sum + tries * step.timeout + SPARE_SECONDS.step, 0);
     const deadline = Math.ceil(seconds + PRELOAD_SECONDS + SPARE_SECONDS.run);
-    const outcome = await sandbox.run(
-      { image: spec.image, command: HARNESS_COMMAND, ...folders, deadline, options },
-      work,
-    );
+    const deliver = async (inputs: Inputs): Promise<void> =>
+      writeAtomically(join(folders.task, 'inputs.json'), JSON.stringify(await stager.stage(0, inputs)));
+    const waitsFor = waits ? lateInputs.then(deliver) : undefined;
+    waitsFor?.catch(() => {});
+    const outcome = await sandbox
+      .run({ image: spec.image, command: HARNESS_COMMAND, ...folders, deadline, waitsFor, options }, work)
+      .finally(() => waitsFor);
     return { outcome, results: (await readResults(store, folders.results, signature.outputs))?.slice(0, steps.length) };
   });
 }

@@ -43,6 +43,8 @@ export interface RunSpec {
   results: string;
   /** Seconds after which the backend ends the command, whatever it is doing. */
   deadline: number;
+  /** Only for a backend with `liveFolders`: the deadline counts from when this resolves. Its rejection ends the command. */
+  waitsFor?: Promise<void>;
   /** Of these, `resources`, `envVars`, `secrets` and `blockNetwork` apply. */
   options: SandboxOptions;
 }
@@ -58,6 +60,8 @@ export interface RunOutcome {
 /** Where untrusted code runs. A passing fault is a `TransientError`, and a final one an `AutoCoderError`. */
 export interface Sandbox {
   readonly kind: 'bubblewrap' | 'docker' | 'kubernetes';
+  /** Whether a running command sees files that are added to its `inputs` and `task`. */
+  readonly liveFolders?: boolean;
   /** The Python version, such as `3.11`, that environments get under these options. */
   pythonVersion(options: SandboxOptions): Promise<string>;
   /** Quick when the environment exists, and safe to call from many processes at once. */

@@ -124,9 +124,11 @@ async function read(reading: Reading): Promise<Input> {
   const { source, notes } = reading;
   const grid = await openGrid(reading);
   if (!grid) return { path: source.path, name: source.name, notes: [], violations: [] };
-  const { path = source.path, ...result } = await readTable(grid, reading);
-  const name = unzippedName(source.name).replace(/(?<=\.[a-z]{3,7})\.zip$/i, '');
-  return { path, name: `${namedFormat(name) ? name.replace(/\.[a-z]+$/i, '') : name}.csv`, notes, ...result };
+  const plain = unzippedName(source.name).replace(/(?<=\.[a-z]{3,7})\.zip$/i, '');
+  const name = `${namedFormat(plain) ? plain.replace(/\.[a-z]+$/i, '') : plain}.csv`;
+  const onReady = (path = source.path): void => reading.settings.onReady?.({ path, name });
+  const { path = source.path, ...result } = await readTable(grid, reading, onReady);
+  return { path, name, notes, ...result };
 }
 
 async function begin(source: Source, settings: ReadSettings, problems?: string[]): Promise<Reading> {

@@ -155,7 +155,8 @@ function ownText(
   return text.plain ? 'canonical' : text.chunks();
 }
 
-export async function readTable(opened: Grid, reading: Reading): Promise<TableInput> {
+/** `onReady` is given the `path` of the result. */
+export async function readTable(opened: Grid, reading: Reading, onReady: (path?: string) => void): Promise<TableInput> {
   const { contract, source } = reading;
   reading.unit = opened.unit;
   const layout = await layoutOf(opened, reading);
@@ -213,8 +214,6 @@ export async function readTable(opened: Grid, reading: Reading): Promise<TableIn
     }
   }
   if (path && own !== 'canonical') await writePieces(path, own ?? lines());
-  if (own && observers.length > 0)
-    for await (const batch of canonical()) for (const observe of observers) observe(batch);
 
   const lacking = differences.length > 0;
   const columns = planned.map((plan) => {
@@ -240,6 +239,9 @@ export async function readTable(opened: Grid, reading: Reading): Promise<TableIn
       violations: [],
       drift: `${source.name} does not fit the task. ${differences.slice(0, 15).join(' ')}`,
     };
+  if (checkers.length === 0 || !reading.options.enforceConstraints) onReady(path);
+  if (own && observers.length > 0)
+    for await (const batch of canonical()) for (const observe of observers) observe(batch);
   const violations = checkers.flatMap((checker) => checker.violation() ?? []);
   if (violations.length > 0 && reading.options.enforceConstraints) throw reading.error(violations.join(' '));
   const anomalies = [...reading.anomalies, ...((await watcher?.finish(again, grid.unit)) ?? [])];

@@ -25,6 +25,8 @@ export interface ReadSettings {
   watcher?: Watcher;
   /** Both ways give the same result. By default, all but small CSV files go the fast way. */
   way?: 'fast' | 'careful';
+  /** Is told of the canonical table once nothing can refuse it, which may be well before its anomalies are known. */
+  onReady?(file: Pick<Input, 'path' | 'name'>): void;
   signal?: AbortSignal;
 }
 

@@ -1,14 +1,16 @@
 """Imports the heavy modules once, then forks for each step."""
 
+import json
 import os
 import resource
 import sys
+import time
 from contextlib import suppress
 from typing import NoReturn
 
 from . import child, preload
 from .results import Results
-from .spec import spec
+from .spec import TASK, spec
 from .steps import run_step, runs_solution
 from .watchdog import require_own_namespace
 
@@ -20,10 +22,21 @@ def serve() -> NoReturn:
     require_own_namespace()
     prepare_process()
     preload.before_steps()
+    if spec["waits"]:
+        wait_for_inputs()
     results = Results()
     child.harness_fds.append(results.fd)
     run_steps(results)
     os._exit(0)
+
+
+def wait_for_inputs() -> None:
+    """The worker is still reading them. If it refuses them, it ends the sandbox."""
+    path = f"{TASK}/inputs.json"
+    while not os.path.exists(path):
+        time.sleep(0.01)
+    with open(path, "rb") as file:
+        spec["steps"][0]["inputs"] = json.load(file)
 
 
 def run_steps(results: Results) -> None:

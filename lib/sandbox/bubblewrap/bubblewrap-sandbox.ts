@@ -20,6 +20,7 @@ const WRITABLE = ['/tmp', '/var/outputs', '/dev/shm'];
 /** Linux namespaces over the host's own system files. It needs no daemon and no root. */
 export class BubblewrapSandbox implements Sandbox {
   readonly kind = 'bubblewrap';
+  readonly liveFolders = true;
 
   private constructor(
     private readonly settings: Settings,
@@ -124,6 +125,7 @@ export class BubblewrapSandbox implements Sandbox {
       spec.command,
       spec.deadline,
       work.signal,
+      spec.waitsFor,
     );
   }
 }

@@ -9,13 +9,14 @@ const LOG_CHARACTERS = 8000;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 const ARGS_FD = 3;
 
-/** Runs a command under bwrap. By the time it settles, no process of the sandbox is left. */
+/** Runs a command under bwrap. By the time it settles, no process of the sandbox is left. If `waitsFor` rejects, it is killed. */
 export async function launch(
   bwrap: string,
   layout: Layout,
   command: string[],
   deadline: number,
   signal?: AbortSignal,
+  waitsFor: Promise<void> = Promise.resolve(),
 ): Promise<RunOutcome> {
   signal?.throwIfAborted();
   const files = Object.entries(layout.files);
@@ -40,13 +41,11 @@ export async function launch(
   const kill = (): void => {
     if (child.pid && child.exitCode === null && child.signalCode === null) process.kill(-child.pid, 'SIGKILL');
   };
-  const timer = setTimeout(
-    () => {
-      late = true;
-      kill();
-    },
-    Math.min(deadline * 1000, LONGEST_TIMER_MS),
-  );
+  const expire = (): void => {
+    late = true;
+    kill();
+  };
+  const timer = waitsFor.then(() => setTimeout(expire, Math.min(deadline * 1000, LONGEST_TIMER_MS)), kill);
   signal?.addEventListener('abort', kill);
   try {
     const exitCode = await new Promise<number>((resolve, reject) => {
@@ -65,7 +64,7 @@ export async function launch(
     signal?.throwIfAborted();
     return { exitCode, log, limit: late ? 'time' : undefined };
   } finally {
-    clearTimeout(timer);
+    void timer.then((started) => started && clearTimeout(started));
     signal?.removeEventListener('abort', kill);
   }
 }
