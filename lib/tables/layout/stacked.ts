@@ -4,6 +4,7 @@ import type { Row } from '../types.js';
 import type { Body } from './body.js';
 import { extent, familiesOf, filled, isCaption, isText, isValue, isYear } from './columns.js';
 import type { Layout } from './header.js';
+import { NamePair } from './name-pair.js';
 
 const MOST_CAPTIONS = 5;
 const TELLING_ROWS = 5;
@@ -33,6 +34,7 @@ export async function findStacked(body: Body, layout: Layout, gaps: number, rows
   let captions: Row[] = [];
   let pending: { header: Row; top: Row; sure: (next?: Row) => boolean } | undefined;
   let previous: Row | undefined;
+  const pair = new NamePair(layout.names);
 
   /** What the next row must show for this one to be a header, if it can be one at all. */
   function weigh(row: Row): ((next?: Row) => boolean) | undefined {
@@ -60,11 +62,17 @@ export async function findStacked(body: Body, layout: Layout, gaps: number, rows
     return telling && first.length > 1 ? heads : undefined;
   }
 
+  function weighPair(row: Row): ((next?: Row) => boolean) | undefined {
+    if (!layout.header || !previous || first.length < 2 || extent(row.cells) !== 2) return undefined;
+    const heads = pair.weigh(row, [...first, previous]);
+    return (next) => heads(next) && couldBeNames(row);
+  }
+
   for await (const batch of body.batches())
     for (const row of batch) {
       if (pending?.sure(row)) return { ...result, other: pending };
       if (body.resumptions.has(row.line)) result.captions.push(...captions.splice(0));
-      const sure = first.length > 0 ? weigh(row) : undefined;
+      const sure = first.length > 0 ? (weigh(row) ?? weighPair(row)) : undefined;
       pending = sure && { header: row, top: captions[0] ?? row, sure };
       if (row.cells.at(-1) === '' || row.cells.length === 1 ? isCaption(row, width) : false) {
         captions = [
@@ -77,6 +85,7 @@ export async function findStacked(body: Body, layout: Layout, gaps: number, rows
       }
       if (captions.length > 0) captions = [];
       previous = row;
+      pair.passed(row);
       if (first.length >= TELLING_ROWS) continue;
       first.push(row);
       typed = familiesOf(first, width).flatMap((family, at) => (family ? [at] : []));

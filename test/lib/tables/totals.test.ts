@@ -160,6 +160,11 @@ describe('stacked tables', () => {
     ['a narrower one, with no gap', `${FIRST} / !city,nights / !Oslo,2`],
     ['the same names in another order, with no gap', `${FIRST} / !what,who,value / !Hat,Di,3`],
     ['after text alone', 'who,what / Ana,Book / Ben,Pen / ! / !city,nights / !Oslo,2'],
+    ['two columns, written as the header is', 'who,value / Ana,12 / Ben,8 / Cy,31 / !ort,nächte / !Oslo,2 / !Cork,3'],
+    ['two columns, with a word for values', 'Who,Value / Ana,12 / Ben,8 / Cy,31 / !City,Unit price / !Oslo,2'],
+    ['two columns, with other values', 'Who,Value / Ana,12 / Ben,8 / Cy,31 / !City,Arrival / !Oslo,2026-03-01'],
+    ['two columns, straight after text alone', 'who,what / Ana,Book / Ben,Pen / !city,beds / !Oslo,2'],
+    ['two columns, padded as in a sheet', `${FIRST} / !City,Beds, / !Oslo,2, / !Cork,3,`],
   ])('the second is refused, or left out on request: %s', async (_, rows) => {
     expect(await refusal(table(rows))).toMatch(/second table.*footer=skip.*skipRows=/);
     expect((await read(table(rows), SKIP)).text).toBe(dataOf(rows));
@@ -186,6 +191,18 @@ describe('stacked tables', () => {
     const text = table(`${FIRST} / Di,Hat,3`);
     expect(await read(pages('Gifts page 2'))).toMatchObject({ text, flagged: '' });
     expect(await read(pages('Loans'))).toMatchObject({ text, anomalies: [{ kind: 'secondTable' }] });
+  });
+
+  test.each([
+    'who,value / Ana,12 / Ben,8 / Cy,pending / Di,3',
+    'Who,Value / Ana,12 / Ben,8 / Cy,Absent / Di,3',
+    'item,price / pen,12 / cap,8 / hat,no price / bag,3',
+    'who,value / Ana,12 / ben,8 / cy,late / Di,3',
+    'setting,value / name,Shop / owner,Ana / colour,red / width,12 / height,8',
+    'item,size / Hat,S / Cap,M / Coat,XL / Shoe,42 / Boot,44',
+    `${FIRST} / Di,Hat, / Ed,Cap,`,
+  ])('a word among values begins no table: %s', async (rows) => {
+    expect(await read(table(rows))).toMatchObject({ text: table(rows), flagged: '' });
   });
 
   test('groups of rows with gaps between them are one table', async () => {
