@@ -1,11 +1,11 @@
 // Writes one sheet of a workbook as CSV. For a large workbook this file is also the entry of a worker thread.
-import { readFileSync } from 'node:fs';
 import { parentPort, workerData } from 'node:worker_threads';
-import { type CellObject, read, SSF, utils, type WorkBook } from '@e965/xlsx';
+import { type CellObject, SSF, utils, type WorkBook } from '@e965/xlsx';
 import type { TableContract } from '../../../common/contracts/tables.js';
 import { nameCounter, nameKey } from '../names.js';
 import type { Merge, Stored } from '../types.js';
 import { csvLine, writePieces } from './csv.js';
+import { readBook } from './read-book.js';
 
 export interface SheetRequest {
   source: string;
@@ -18,6 +18,9 @@ export interface SheetResult {
   /** The sheets that hold anything. */
   sheets: string[];
   chosen?: string;
+  /** The sheets that the library could not read, and the first of them that might else have been chosen. */
+  damaged: string[];
+  missed?: string;
   /** The first cell whose formula was never computed. */
   uncomputed?: string;
   merges: Merge[];
@@ -108,15 +111,21 @@ function choose(book: WorkBook, sheets: string[], { sheet, contract }: SheetRequ
   return usual && best.includes(usual) ? usual : best[0];
 }
 
+function damage(book: WorkBook, chosen: string | undefined, { sheet, contract }: SheetRequest) {
+  const names = book.SheetNames;
+  // A macro's module is listed as a sheet that has no cells: very hidden, or in the older formats.
+  const hasCells = (at: number): boolean =>
+    /^xls[xb]$/.test(book.bookType ?? '') && book.Workbook?.Sheets?.[at]?.Hidden !== 2;
+  const damaged = names.filter((name, at) => !(name in book.Sheets) && hasCells(at));
+  const usual = contract?.read?.sheet && find(names, contract.read.sheet);
+  const isAhead = (at: number): boolean =>
+    chosen === undefined || (at < names.indexOf(chosen) && !book.Workbook?.Sheets?.[at]?.Hidden);
+  const missed = damaged.find((name) => (sheet ? name === chosen : name === usual || isAhead(names.indexOf(name))));
+  return { damaged, missed };
+}
+
 export async function sheetToCsv(request: SheetRequest): Promise<SheetResult> {
-  const book = read(readFileSync(request.source), {
-    dense: true,
-    cellNF: true,
-    cellText: false,
-    cellHTML: false,
-    sheetStubs: true,
-    raw: true,
-  });
+  const book = readBook(request.source);
   const date1904 = Boolean(book.Workbook?.WBProps?.date1904);
   const isFilled = (cell?: CellObject): boolean =>
     cell !== undefined && cell.t !== 'z' && cell.v !== undefined && cell.v !== '';
@@ -127,6 +136,7 @@ export async function sheetToCsv(request: SheetRequest): Promise<SheetResult> {
   const result: SheetResult = {
     sheets,
     chosen,
+    ...damage(book, chosen, request),
     merges,
     stored: { fractions: new Set(), units: new Map(), rounded: new Map() },
   };

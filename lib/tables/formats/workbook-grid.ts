@@ -50,7 +50,7 @@ export async function workbookGrid(bytes: Bytes, reading: Reading): Promise<Grid
     size > IN_PROCESS_BYTES
       ? inThread(request, reading.signal)
       : (await import('./sheet-to-csv.js')).sheetToCsv(request);
-  const { sheets, chosen, uncomputed, merges, stored } = await converting.catch((error: unknown) => {
+  const { sheets, chosen, damaged, missed, uncomputed, merges, stored } = await converting.catch((error: unknown) => {
     reading.signal?.throwIfAborted();
     if (hasCode(error, 'ENOSPC')) throw error;
     throw reading.error(
@@ -58,6 +58,13 @@ export async function workbookGrid(bytes: Bytes, reading: Reading): Promise<Grid
     );
   });
   const list = some(sheets.map(quoted), sheets.length, 20);
+  const lost = missed ?? (reading.options.sheets?.includes('*') ? damaged[0] : undefined);
+  if (lost !== undefined) {
+    const others = sheets[0] ? `, or choose another sheet, as with ${reading.option('sheet', sheets[0])}` : '';
+    throw reading.error(`sheet ${quoted(lost)} is damaged. Get the workbook again or save it again${others}.`);
+  }
+  if (damaged.length > 0 && sheet === undefined)
+    reading.notes.push(`These sheets are damaged, and were not read: ${some(damaged.map(quoted))}.`);
   if (sheets.length === 0) throw reading.error('the workbook is empty.');
   if (chosen === undefined || !sheets.includes(chosen))
     throw reading.error(`sheet ${JSON.stringify(sheet)} is empty or does not exist. The sheets with data are ${list}.`);
