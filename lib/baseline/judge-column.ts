@@ -4,8 +4,9 @@ import type { Distribution } from './distribution.js';
 import { judgeDates, judgeDigits, judgeNumbers } from './judge-numbers.js';
 import { isClosed, judgeValues } from './judge-values.js';
 import { keyOf } from './known-values.js';
+import { patternOf } from './patterns.js';
 import { ROWS_SEARCHED_FOR_REPEATS, Seen } from './seen.js';
-import { isPlaceholder, patternOf } from './summary.js';
+import { isPlaceholder } from './summary.js';
 import {
   ACCEPT_OR_REFINE,
   hasJumped,

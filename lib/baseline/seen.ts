@@ -3,12 +3,14 @@ import type { Block } from '../blocks/index.js';
 /** Repeats are looked for among this many rows from the top, which bounds memory at 128 MB for each count. */
 export const ROWS_SEARCHED_FOR_REPEATS = 8_000_000;
 
-/** 53 bits, and never 0. */
+/** 53 bits, and never 0. It takes two characters at a step, and a cell's last step has its length in place of the second. */
 function hashCells(cells: string[]): number {
   let [a, b] = [0x811c9dc5, 0x1b873593];
   for (const cell of cells) {
-    for (let at = 0; at <= cell.length; at++) {
-      const code = at < cell.length ? cell.charCodeAt(at) : 0x10000;
+    const { length } = cell;
+    for (let at = 0; at <= length; at += 2) {
+      const code =
+        (at < length ? cell.charCodeAt(at) : 0) | ((at + 1 < length ? cell.charCodeAt(at + 1) : length) << 16);
       a = Math.imul(a ^ code, 0x9e3779b1);
       a ^= a >>> 15;
       b = Math.imul(b ^ code, 0x85ebca6b);
@@ -20,11 +22,14 @@ function hashCells(cells: string[]): number {
 
 /** What `hashCells` gives for the cells of a block from `first` up to `end`. */
 function hashRange({ codes, starts, ends }: Block, first: number, end: number): number {
-  let [a, b] = [0x811c9dc5 | 0, 0x1b873593];
+  let a = 0x811c9dc5 | 0;
+  let b = 0x1b873593;
   for (let index = first; index < end; index++) {
     const to = ends[index] as number;
-    for (let at = starts[index] as number; at <= to; at++) {
-      const code = at < to ? (codes[at] as number) : 0x10000;
+    const from = starts[index] as number;
+    for (let at = from; at <= to; at += 2) {
+      const code =
+        (at < to ? (codes[at] as number) : 0) | ((at + 1 < to ? (codes[at + 1] as number) : to - from) << 16);
       a = Math.imul(a ^ code, 0x9e3779b1);
       a ^= a >>> 15;
       b = Math.imul(b ^ code, 0x85ebca6b);
@@ -61,7 +66,7 @@ export class Seen {
     if (!this.insert(hash)) return true;
     if (++this.size > this.slots.length / 2) {
       const old = this.slots;
-      this.slots = new Float64Array(2 * old.length);
+      this.slots = new Float64Array(4 * old.length);
       for (let at = 0; at < old.length; at++) if (old[at]) this.insert(old[at] as number);
     }
     return false;

@@ -3,6 +3,7 @@
 import type { ColumnBaseline } from '../../common/contracts/baseline.js';
 import { type Block, cellAt, Dictionary, isBlock, numberAt } from '../blocks/index.js';
 import type { Piece } from '../tables/index.js';
+import { BlockPatterns, patternOf } from './patterns.js';
 import { ROWS_SEARCHED_FOR_REPEATS, Seen } from './seen.js';
 
 export const MOST_VALUES = 1000;
@@ -15,6 +16,7 @@ export const PLACEHOLDER_WORDS = new Set(
     ' ',
   ),
 );
+const LONGEST_PLACEHOLDER = 9;
 export const PLACEHOLDER_DATES = new Set(
   '0001-01-01 1753-01-01 1899-12-30 1899-12-31 1900-01-01 1970-01-01 2099-12-31 2999-12-31 9999-12-31'.split(' '),
 );
@@ -52,7 +54,7 @@ export interface TableSummary {
 export function isPlaceholder(holds: ColumnBaseline['holds'], cell: string): boolean {
   if (holds === 'numbers') return !Number.isFinite(Number(cell));
   if (holds === 'dates') return PLACEHOLDER_DATES.has(cell.slice(0, 10));
-  return cell.length <= 9 && PLACEHOLDER_WORDS.has(cell.toLowerCase());
+  return cell.length <= LONGEST_PLACEHOLDER && PLACEHOLDER_WORDS.has(cell.toLowerCase());
 }
 
 export const yearOf = (cell: string): number => Number(cell.slice(0, 4));
@@ -72,13 +74,6 @@ export function edgeOf(bin: number): number {
   return bits.getFloat64(0);
 }
 
-/** `AB-123` is `A-9`. Text with letters and no digit is `A`, and text that mixes them without order is `*`. */
-export function patternOf(cell: string): string {
-  if (!/[0-9]/.test(cell) && /\p{L}/u.test(cell)) return 'A';
-  const pattern = cell.replace(/[\p{L}\p{M}]+/gu, 'A').replace(/[0-9]+/g, '9');
-  return pattern.length > 24 ? '*' : pattern;
-}
-
 export function tally<K>(counts: Map<K, number>, key: K, times = 1): void {
   counts.set(key, (counts.get(key) ?? 0) + times);
 }
@@ -88,6 +83,7 @@ class ColumnCounter {
   private readonly summary: ColumnSummary;
   private readonly seen?: Seen;
   private dictionary?: Dictionary;
+  private blockPatterns?: BlockPatterns;
   /** By their numbers in the dictionary: cells of blocks, and how often each came again after it was added. */
   private readonly known: { cell: string; again: number }[] = [];
 
@@ -130,21 +126,20 @@ class ColumnCounter {
   /** `searched` is the number of its rows in which repeats count. */
   addBlock(block: Block, searched: number): void {
     const { summary, known } = this;
-    const { starts, ends, width, length } = block;
-    const numbers = this.column.holds === 'numbers';
+    const { codes, starts, ends, width, length } = block;
+    const dates = this.column.holds === 'dates';
     this.dictionary ??= new Dictionary(width);
     summary.repeats += this.seen?.countRepeats(block, searched, this.at) ?? 0;
     for (let index = this.at; index < length * width; index += width) {
-      if (starts[index] === ends[index]) {
+      const from = starts[index] as number;
+      const to = ends[index] as number;
+      if (from === to) {
         summary.blanks++;
         continue;
       }
-      const value = numbers && !summary.values ? numberAt(block, index) : Number.NaN;
-      if (!Number.isNaN(value)) {
-        this.measure(value, 1);
-        continue;
-      }
-      const entry = this.dictionary.find(block, index);
+      if (!summary.values && this.measureInPlace(block, index)) continue;
+      // With the values given up, only the day of a date matters.
+      const entry = this.dictionary.find(codes, from, dates && !summary.values ? Math.min(to, from + 10) : to);
       if (entry >= 0 && entry < known.length) {
         (known[entry] as { again: number }).again++;
         continue;
@@ -153,6 +148,27 @@ class ColumnCounter {
       this.add(cell, false);
       if (entry >= 0) known.push({ cell: ` ${cell}`.slice(1), again: 0 });
     }
+  }
+
+  /** What `examine` does, if that needs no string. */
+  private measureInPlace(block: Block, index: number): boolean {
+    const { holds } = this.column;
+    if (holds === 'numbers') {
+      const value = numberAt(block, index);
+      if (Number.isNaN(value)) return false;
+      this.measure(value, 1);
+      return true;
+    }
+    const from = block.starts[index] as number;
+    const to = block.ends[index] as number;
+    const last = block.codes[to - 1] as number;
+    // No placeholder ends in a digit.
+    if (holds !== 'text' || (to - from <= LONGEST_PLACEHOLDER && (last < 48 || last > 57))) return false;
+    this.measure(to - from, 1);
+    if (!this.summary.patterns) return true;
+    this.blockPatterns ??= new BlockPatterns(block.width);
+    this.countPattern(this.blockPatterns.of(block.codes, from, to) ?? patternOf(cellAt(block, index)), 1);
+    return true;
   }
 
   finish(): ColumnSummary {
@@ -177,10 +193,13 @@ class ColumnCounter {
       return;
     }
     this.measure(value, times);
-    if (holds === 'text' && summary.patterns) {
-      tally(summary.patterns, patternOf(cell), times);
-      if (summary.patterns.size > MOST_PATTERNS) summary.patterns = undefined;
-    }
+    if (holds === 'text' && summary.patterns) this.countPattern(patternOf(cell), times);
+  }
+
+  private countPattern(pattern: string, times: number): void {
+    const { patterns } = this.summary;
+    if (patterns) tally(patterns, pattern, times);
+    if (patterns && patterns.size > MOST_PATTERNS) this.summary.patterns = undefined;
   }
 
   private measure(value: number, times: number): void {

@@ -18,7 +18,8 @@ export interface Block {
 export const isBlock = (piece: Block | unknown[]): piece is Block => !Array.isArray(piece);
 
 export function cellAt({ text, codes, starts, ends }: Block, index: number): string {
-  const [from, to] = [starts[index] as number, ends[index] as number];
+  const from = starts[index] as number;
+  const to = ends[index] as number;
   if (to <= text.length) return text.slice(from, to);
   return Buffer.from(codes.buffer, codes.byteOffset + 2 * from, 2 * (to - from)).toString('utf16le');
 }

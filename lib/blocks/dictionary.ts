@@ -1,6 +1,5 @@
-import type { Block } from './block.js';
-
 const LONGEST_CELL = 64;
+const PATIENCE = 5000;
 const MOST_CELLS = 2 ** 14;
 /** For all the columns of one table together. */
 const MOST_IN_TABLE = 2 ** 19;
@@ -9,6 +8,8 @@ const MOST_IN_TABLE = 2 ** 19;
 export class Dictionary {
   readonly capacity: number;
   private size = 0;
+  /** It runs out in a column whose cells hardly ever repeat, and then nothing more is looked up. */
+  private patience = PATIENCE;
   /** A cell's number plus one, at the place of its hash. */
   private readonly slots: Uint16Array;
   /** Where each cell begins in `pool`. It ends where the next begins. */
@@ -22,11 +23,15 @@ export class Dictionary {
     this.starts = new Int32Array(this.capacity + 1);
   }
 
-  /** The number of a block's cell, or -1 if there is no room for it. */
-  find({ codes, starts, ends }: Block, index: number): number {
-    const from = starts[index] as number;
-    const length = (ends[index] as number) - from;
-    if (length > LONGEST_CELL) return -1;
+  /** The number of the cell with these codes, or -1 if it has none. Numbers are given out in order. */
+  find(codes: Uint16Array, from: number, to: number): number {
+    if (to - from > LONGEST_CELL || this.patience === 0) return -1;
+    const entry = this.search(codes, from, to - from);
+    this.patience = entry < 0 ? this.patience - 1 : Math.min(PATIENCE, this.patience + 4);
+    return entry;
+  }
+
+  private search(codes: Uint16Array, from: number, length: number): number {
     let hash = 0;
     for (let at = 0; at < length; at++) hash = (Math.imul(hash, 31) + (codes[from + at] as number)) | 0;
     const { slots, pool } = this;

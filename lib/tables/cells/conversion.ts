@@ -22,8 +22,10 @@ export interface Conversion {
   written?: Written;
   /** Undefined when the cells are canonical already. */
   convert?: (cell: string) => string;
-  /** Set if all that `convert` does to a plain numeral with this decimal mark, or with none, is to write a point. */
+  /** Set if all that `convert` does to a plain numeral with this decimal mark, or with none, is to write it plainly. */
   keepsDigits?: DecimalMark;
+  /** Whether `convert` ends its result with a cell's own time, such as `23:59:00`, whatever that time is. */
+  keepsClock?: boolean;
 }
 
 const RESPELLED = [Kind.oneComma, Kind.groupedPoint, Kind.comma, Kind.spaced, Kind.paddedInt, Kind.code];
@@ -140,6 +142,7 @@ export class Converter {
       spelling,
       written: ordered && { dateOrder: order, dateMark: dateMarkOf(ordered) },
       convert: tally.padded || tally.kinds().some((kind) => kind !== canonical) ? convert : undefined,
+      keepsClock: spelling !== undefined,
     };
   }
 

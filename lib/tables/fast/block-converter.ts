@@ -1,17 +1,41 @@
 // Turns blocks of the source into canonical ones. A column's own conversion is asked once for each different cell.
-import { type Block, cellAt, Dictionary, Shape, shapeAt } from '../../blocks/index.js';
+import { type Block, cellAt, clockLength, Dictionary, Shape, shapeAt } from '../../blocks/index.js';
 import type { Conversion } from '../cells/conversion.js';
 import type { Tally } from '../cells/tally.js';
 import { BlockTally } from './block-tally.js';
 
 const [COMMA, POINT] = [44, 46];
 
-export type Plan = Pick<Conversion, 'convert' | 'keepsDigits'> & { at: number; result: Tally };
+export type Plan = Pick<Conversion, 'convert' | 'keepsDigits' | 'keepsClock'> & { at: number; result: Tally };
+
+/** What a column's conversion made of the cells that it has seen. */
+class Converted {
+  private readonly dictionary: Dictionary;
+  private readonly values: string[] = [];
+
+  constructor(width: number) {
+    this.dictionary = new Dictionary(width);
+  }
+
+  /** Given the length of the `clock` that ends the cell, the value lacks its time. */
+  valueFor(block: Block, index: number, convert: (cell: string) => string, clock: number): string {
+    const entry = this.dictionary.find(
+      block.codes,
+      block.starts[index] as number,
+      (block.ends[index] as number) - clock,
+    );
+    if (entry >= 0 && entry < this.values.length) return this.values[entry] as string;
+    const whole = convert(cellAt(block, index));
+    const value = clock > 0 ? whole.slice(0, -'00:00:00'.length) : whole;
+    // A copy, because a slice would keep its whole chunk of the file in memory.
+    if (entry >= 0) this.values.push([...value].join(''));
+    return value;
+  }
+}
 
 interface Memory {
-  dictionary: Dictionary;
-  /** By the number that the dictionary gives a cell. */
-  values: (string | undefined)[];
+  cells: Converted;
+  days: Converted;
   tally: BlockTally;
 }
 
@@ -33,7 +57,11 @@ export class BlockConverter {
     this.same = columns.length === width && columns.every(({ at, convert }, place) => at === place && !convert);
     this.memories = columns.map(
       ({ convert, result }, place) =>
-        convert && { dictionary: new Dictionary(width), values: [], tally: new BlockTally(result, place, width) },
+        convert && {
+          cells: new Converted(width),
+          days: new Converted(width),
+          tally: new BlockTally(result, place, width),
+        },
     );
   }
 
@@ -56,7 +84,7 @@ export class BlockConverter {
     return block;
   }
 
-  private fill(source: Block, { at, convert, keepsDigits }: Plan, place: number): void {
+  private fill(source: Block, { at, convert, keepsDigits, keepsClock }: Plan, place: number): void {
     const { starts, ends } = this;
     const width = this.columns.length;
     const memory = this.memories[place];
@@ -69,15 +97,16 @@ export class BlockConverter {
       if (convert && memory && to > from) {
         const shape = keepsDigits ? shapeAt(source, index) : -1;
         if (shape < 0 || shape & otherMark) {
-          const entry = memory.dictionary.find(source, index);
-          let value = entry < 0 ? convert(cellAt(source, index)) : memory.values[entry];
-          // A copy, because a slice would keep its whole chunk of the file in memory.
-          value ??= memory.values[entry] = [...convert(cellAt(source, index))].join('');
-          from = this.used;
-          to = this.append(value);
-        } else if (shape & Shape.comma) {
           const start = this.used;
-          to = this.appendWithPoint(from, to);
+          const clock = keepsClock ? clockLength(source.codes, from, to) : 0;
+          this.append((clock > 0 ? memory.days : memory.cells).valueFor(source, index, convert, clock));
+          if (clock > 0) this.appendPlain(to - clock, to, -1);
+          if (clock === 5) this.append(':00');
+          from = start;
+          to = this.used;
+        } else if (shape & (Shape.comma | Shape.grouped)) {
+          const start = this.used;
+          to = this.appendPlain(from, to, keepsDigits === ',' ? POINT : COMMA);
           from = start;
         }
       }
@@ -93,19 +122,22 @@ export class BlockConverter {
     this.codes = codes;
   }
 
-  private append(value: string): number {
+  private append(value: string): void {
     this.makeRoom(value.length);
     const { codes, used } = this;
     for (let at = 0; at < value.length; at++) codes[used + at] = value.charCodeAt(at);
     this.used += value.length;
-    return this.used;
   }
 
-  private appendWithPoint(from: number, to: number): number {
+  /** Copies a numeral with a decimal point, and without the mark that parts its `groups`. */
+  private appendPlain(from: number, to: number, groups: number): number {
     this.makeRoom(to - from);
     const { codes } = this;
     let { used } = this;
-    for (let at = from; at < to; at++) codes[used++] = codes[at] === COMMA ? POINT : (codes[at] as number);
+    for (let at = from; at < to; at++) {
+      const code = codes[at] as number;
+      if (code !== groups) codes[used++] = code === COMMA ? POINT : code;
+    }
     this.used = used;
     return used;
   }

@@ -1,5 +1,5 @@
 // Adds a column of blocks to its tally. The tally examines the first cell of each sort, and is only told of the others.
-import { type Block, cellAt, Dictionary, SHAPE_COUNT, Shape, shapeAt } from '../../blocks/index.js';
+import { type Block, cellAt, clockLength, Dictionary, SHAPE_COUNT, Shape, shapeAt } from '../../blocks/index.js';
 import { Kind } from '../cells/kinds.js';
 import { PAIR_LENGTH } from '../cells/signs.js';
 import { LONGEST_WORD, type Tally } from '../cells/tally.js';
@@ -10,9 +10,11 @@ const isDigit = (code: number): boolean => code >= 48 && code <= 57;
 
 export class BlockTally {
   private readonly dictionary: Dictionary;
+  /** What stands before a time of day. */
+  private readonly days: Dictionary;
   /**
-   * What `examine` returned for each shape of numeral, and then for each cell of the dictionary. Each has two places,
-   * since the tally sees a cell otherwise while its column is plainly text.
+   * What `examine` returned for each sort of cell: shapes of numerals, cells of the dictionary, and days with a time
+   * in seconds or minutes. Each has two places, since the tally sees a cell otherwise while its column is plainly text.
    */
   private readonly effects: Uint8Array;
 
@@ -23,12 +25,13 @@ export class BlockTally {
     width: number,
   ) {
     this.dictionary = new Dictionary(width);
-    this.effects = new Uint8Array(2 * (SHAPE_COUNT + this.dictionary.capacity));
+    this.days = new Dictionary(width);
+    this.effects = new Uint8Array(2 * (SHAPE_COUNT + 3 * this.dictionary.capacity));
   }
 
   /** `first` is the place of the block's first row among the data rows. */
   add(block: Block, first: number): void {
-    const { tally, effects, dictionary } = this;
+    const { tally, effects } = this;
     const { codes, starts, ends, width, line, length: rows } = block;
     let byShape = tally.goesByShape;
     for (let row = 0, index = this.at; row < rows; row++, index += width) {
@@ -42,10 +45,7 @@ export class BlockTally {
         continue;
       }
       let sort = byShape && !lettered ? shapeAt(block, index) : -1;
-      if (sort < 0 || (sort & Shape.comma && length <= PAIR_LENGTH)) {
-        const entry = dictionary.find(block, index);
-        sort = entry < 0 ? -1 : SHAPE_COUNT + entry;
-      }
+      if (sort < 0 || (sort & Shape.comma && length <= PAIR_LENGTH)) sort = this.sortOf(codes, from, from + length);
       const place = 2 * sort + (text ? 1 : 0);
       const effect = sort < 0 ? 0 : (effects[place] as number);
       if (effect > 0) tally.repeat(effect, length, line + row);
@@ -55,5 +55,12 @@ export class BlockTally {
         byShape = tally.goesByShape;
       }
     }
+  }
+
+  private sortOf(codes: Uint16Array, from: number, to: number): number {
+    // Once a time other than midnight has been seen, one real time is as good as another.
+    const clock = this.tally.pastMidnight ? clockLength(codes, from, to) : 0;
+    const entry = (clock > 0 ? this.days : this.dictionary).find(codes, from, to - clock);
+    return entry < 0 ? -1 : SHAPE_COUNT + 3 * entry + (clock === 8 ? 2 : clock === 5 ? 1 : 0);
   }
 }

@@ -41,7 +41,9 @@ class Splitter {
     const { block, delimiter, quote, escaper } = this;
     const { codes, starts, ends, marks, width } = block;
     const end = block.text.length;
-    let [rows, index, done] = [0, 0, start];
+    let rows = 0;
+    let index = 0;
+    let done = start;
     filling: while (done < end) {
       let at = done;
       let mark = 0;

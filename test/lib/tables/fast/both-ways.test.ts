@@ -53,14 +53,14 @@ describe('the fast way and the careful way', () => {
       const random = randomFrom(start);
       const below = (limit) => Math.floor(random() * limit);
       const odd = [0, 1, 2].map(() => ODD_CELLS[below(ODD_CELLS.length)]);
-      const rows = Array.from({ length: 500 }, (_, row) => [
+      const rows = Array.from({ length: start % 4 === 0 ? 2500 : 400 }, (_, row) => [
         random() < oddShare ? odd[below(3)] : makers[(row >> 6) % makers.length](below, row),
         'x',
       ]);
       const [careful, fast] = [0, 1].map(
         () => new Tally({ compactDates, amounts: plainAbove === null ? undefined : new Amounts(true, plainAbove) }),
       );
-      const watched = ['numbers', 'text'].map((holds) => [{ name: 'a', holds, key: true, patterns: {} }]);
+      const watched = ['numbers', 'dates', 'text'].map((holds) => [{ name: 'a', holds, key: true, patterns: {} }]);
       const [byRows, byPieces] = [0, 1].map(() => watched.map((columns) => new Summariser(['a', 'b'], columns)));
       const blocks = new BlockTally(fast, 0, 2);
       let first = 0;
@@ -91,7 +91,7 @@ describe('the fast way and the careful way', () => {
     const oddShares = fc.constantFrom(0, 0.02, 0.5);
     await fc.assert(
       fc.asyncProperty(kinds, oddShares, fc.boolean(), fc.constantFrom(null, -1, 0, 1), fc.nat(9999), same),
-      runs(200),
+      runs(120),
     );
   });
 

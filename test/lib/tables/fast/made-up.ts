@@ -20,6 +20,8 @@ export const COLUMNS: Record<string, (below: Below, row: number) => string> = {
   menge: (below) => `${below(30)},${below(30)}`,
   thousands: (below) => `${1 + below(999)}${among(below, ['.', '.', ','])}${pad(below(1000), 3)}`,
   grouped: (below) => `${below(2) ? `${1 + below(99)}.` : ''}${100 + below(900)},${pad(below(100))}`,
+  turnover: (below) => (below(10 ** (3 + below(9))) / 100 - 50).toLocaleString('en', { minimumFractionDigits: 2 }),
+  umsatz: (below) => (below(10 ** (3 + below(9))) / 100 - 50).toLocaleString('de', { minimumFractionDigits: 2 }),
   cost: (below) => `${among(below, ['$', '$', 'USD ', ''])}${below(90)}.50`,
   share: (below) => (below(9) ? `${below(100)}%` : `0.${below(99)}`),
   long: (below) => `${1 + below(9)}${pad(below(1e9), 9)}${pad(below(1e6), 5 + below(4))}`,
@@ -29,6 +31,9 @@ export const COLUMNS: Record<string, (below: Below, row: number) => string> = {
   short_date: (below) => `${pad(1 + below(12))}/${pad(1 + below(28))}/${pad(below(100))}`,
   compact_date: (below) => day(below).reverse().join(''),
   time: (below) => `${day(below).reverse().join('-')} ${pad(below(24))}:${pad(below(60))}:00`,
+  zeit: (below) =>
+    `0${1 + below(9)}.03.2024 ${pad(below(24))}:${pad(below(60))}${below(4) ? `:${pad(below(60))}` : ''}`,
+  token: (below) => [0, 1, 2, 3].map(() => below(1e9).toString(16)).join('-'),
   paid: (below) => among(below, ['true', 'false', 'false', 'TRUE']),
   region: (below) => among(below, ['North', 'South', 'Öst', 'São Paulo, SP', '東京', 'a;b', '🙂 ok']),
   sku: (below) => `AB-${below(1e6)}`,
@@ -69,6 +74,20 @@ export const ODD_CELLS = [
     'a\\',
   ],
 ];
+ODD_CELLS.push(
+  '0.123,45',
+  '1.23,45',
+  '1234.567,8',
+  '1,234,5',
+  '1.234.567',
+  '1,23,456.7',
+  '.123,45',
+  '1.234,',
+  '1.2.4,5',
+);
+ODD_CELLS.push(
+  ...['24:00', '10:60', '10:00:60', '9:05', '00:00', '1:00 pm', '10:00:00Z'].map((at) => `01.03.2024 ${at}`),
+);
 const ODD_LINES = ['', '', '---', '"', '"a"b', ' "a" ', 'Total', 'a\rb'];
 
 const sometimes = <T>(arbitrary: fc.Arbitrary<T>) =>
