@@ -79,7 +79,14 @@ export class AutoCoder {
   async load<A = AnyValues, R = AnyValues>(folder: string, options: TaskOptions = {}): Promise<SavedTask<A, R>> {
     const { definition, needs, ...saved } = await loadTask(await this.#link.store(), folder);
     const base = parseOptions(mergeRunOptions(saved.options, this.#options));
-    const parts = { context: this.#link, definition, options: base, samples: {}, folder: resolve(folder) };
+    const parts = {
+      context: this.#link,
+      definition,
+      options: base,
+      samples: {},
+      folder: resolve(folder),
+      folderAsGiven: folder,
+    };
     const task = new SavedTask<A, R>(parts, options, this.#options);
     checkGrants(folder, needs, task.parts.options);
     return task;

@@ -2,6 +2,7 @@ export type { Anomaly } from '../common/contracts/anomaly.js';
 export type { Answer } from '../common/contracts/answer.js';
 export type { BatchProgress, BatchSummary } from '../common/contracts/batch.js';
 export type { RunState } from '../common/contracts/outcome.js';
+export type { Mapping } from '../common/contracts/tables.js';
 export type { Evidence, Verdict } from '../common/contracts/task.js';
 export { AutoCoderError } from '../common/errors.js';
 export { AutoCoder } from './auto-coder.js';

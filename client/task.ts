@@ -1,8 +1,10 @@
 import type { Anomaly, OnAnomaly } from '../common/contracts/anomaly.js';
 import type { SandboxOptions } from '../common/contracts/options.js';
 import type { Example } from '../common/contracts/request.js';
+import { type Mapping, mappingsOf } from '../common/contracts/tables.js';
 import type { Evidence, RunOutcome, RunRequest, TaskDefinition, Verdict } from '../common/contracts/task.js';
 import type { Fields, Values } from '../common/contracts/values.js';
+import { withPaths } from '../common/cures.js';
 import { AutoCoderError } from '../common/errors.js';
 import { saveTask, updateTask } from '../lib/saved-task/index.js';
 import { withTemporary } from '../lib/store/index.js';
@@ -59,6 +61,8 @@ export interface TaskParts {
   onAnomaly?: OnAnomaly;
   /** Where it was loaded from. */
   folder?: string;
+  /** For the commands that messages give. */
+  folderAsGiven?: string;
 }
 
 /** A checked script with typed inputs and outputs. Running it calls no model. */
@@ -115,6 +119,24 @@ export class Task<A = AnyValues, R = AnyValues> {
     this.#parts.definition = { ...this.#parts.definition, baseline };
   }
 
+  /** Other names for its columns, and for their values. */
+  get mappings(): Mapping[] {
+    return mappingsOf(this.#parts.definition);
+  }
+
+  /**
+   * Has files' names read as the task's, as in `{ Preis: 'price' }`, or with `column` its values. `null` undoes a
+   * mapping. A loaded task is changed in its folder too.
+   */
+  async map(pairs: Record<string, string | null>, { column }: { column?: string } = {}): Promise<void> {
+    const { context, folder } = this.#parts;
+    const { withMappings } = await import('./mappings.js');
+    const change = (task: TaskDefinition): TaskDefinition => withMappings(task, Object.entries(pairs), column);
+    const changed = change(this.#parts.definition);
+    if (folder) await updateTask(await context.store(), folder, change);
+    this.#parts.definition = changed;
+  }
+
   async #run(
     given: AnyValues,
     controls: RunControls,
@@ -125,6 +147,7 @@ export class Task<A = AnyValues, R = AnyValues> {
     const { signal, onLog, onWarning = (message) => process.emitWarning(message, 'AutoCoder') } = controls;
     const store = await context.store();
     for (const { check, detail } of definition.evidence) if (check === 'edits') onWarning(detail);
+    const spelled = (message: string): string => withPaths(message, this.#parts.folderAsGiven);
     // What only people read stays out of the run's history.
     const task = { ...definition, tests: '', userTests: undefined, evidence: [] };
     const outcome = await withTemporary(store, async (temporary) => {
@@ -139,10 +162,14 @@ export class Task<A = AnyValues, R = AnyValues> {
         variables: options.secrets,
       });
       return remote.result(signal);
+    }).catch((error: unknown) => {
+      if (error instanceof AutoCoderError) error.message = spelled(error.message);
+      throw error;
     });
+    for (const anomaly of outcome.anomalies ?? []) anomaly.message = spelled(anomaly.message);
     for (const note of outcome.notes) onWarning(note);
     if (outcome.log) onLog?.(outcome.log);
-    if (outcome.status === 'failed' && outcome.refused) throw new AutoCoderError('bad_input', outcome.error);
+    if (outcome.status === 'failed' && outcome.refused) throw new AutoCoderError('bad_input', spelled(outcome.error));
     for (const anomaly of outcome.anomalies ?? []) onWarning(`Anomaly: ${anomaly.message}`, anomaly);
     if (outcome.status === 'failed') throw new AutoCoderError('failed', outcome.error);
     return outcome;

@@ -3,12 +3,15 @@ import type { Anomaly } from '../../common/contracts/anomaly.js';
 import { REFUSED, refusalOf, type Watch } from '../../lib/baseline/index.js';
 import type { Row } from '../../lib/batch-folder/index.js';
 import type { BatchSpec } from './batch-spec.js';
+import { withCures } from './cures.js';
 import type { Lesson } from './learned.js';
 
 /** Adds anomalies to a row, and tells whether that refused its file. */
-export function flag({ request }: BatchSpec, row: Row, anomalies: Anomaly[]): boolean {
+export function flag(spec: BatchSpec, row: Row, anomalies: Anomaly[]): boolean {
+  const { request } = spec;
   if (anomalies.length === 0) return false;
-  row.anomalies = [...(row.anomalies ?? []), ...anomalies];
+  const spelled = anomalies.map((it) => ({ ...it, message: withCures(spec, it.message, row.file, row.version) }));
+  row.anomalies = [...(row.anomalies ?? []), ...spelled];
   if (request.onAnomaly !== 'refuse') return false;
   Object.assign(row, { status: 'drifted', outputs: undefined, error: refusalOf(row.anomalies), cause: REFUSED });
   return true;

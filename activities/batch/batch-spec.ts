@@ -8,6 +8,7 @@ import type { Entry, Row } from '../../lib/batch-folder/index.js';
 import { type BatchStorage, type Guard, openStorage } from '../../lib/batch-folder/index.js';
 import { isS3Address, readJson, type Store } from '../../lib/store/index.js';
 import type { Dependencies } from '../dependencies.js';
+import { isMappedAlike } from './mappings.js';
 
 const PAGE_FILES = 1000;
 
@@ -72,9 +73,9 @@ export interface Page {
   bytes: number;
 }
 
-/** Whether a row was made with this batch's task and fixed inputs. */
-export function isCurrent({ key, formerKeys }: BatchSpec, { job }: Pick<Row, 'job'>): boolean {
-  return job === key || (formerKeys?.includes(job) ?? false);
+/** Whether a row was made with this batch's task, mappings and fixed inputs. */
+export function isCurrent(spec: BatchSpec, row: Row): boolean {
+  return (row.job === spec.key || (spec.formerKeys?.includes(row.job) ?? false)) && isMappedAlike(spec, row);
 }
 
 export function guardOf({ policy }: Dependencies, access: 'read' | 'write'): Guard {

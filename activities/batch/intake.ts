@@ -1,13 +1,14 @@
 // Reads one file, and finds the version of the task that fits it.
 import { basename } from 'node:path';
-import type { ColumnType, ReadOptions, TableContract } from '../../common/contracts/tables.js';
+import type { ColumnType, Mapping, ReadOptions, TableContract } from '../../common/contracts/tables.js';
 import { AutoCoderError } from '../../common/errors.js';
 import { hashOf } from '../../common/hash.js';
 import { Watch } from '../../lib/baseline/index.js';
 import type { Row, Shape } from '../../lib/batch-folder/index.js';
-import { type Input, readInput, type Source, shapeOf, type Table } from '../../lib/tables/index.js';
+import { type Input, nameKey, readInput, type Source, shapeOf, type Table } from '../../lib/tables/index.js';
 import { cancellation } from '../runtime.js';
 import type { BatchSpec, Runnable } from './batch-spec.js';
+import { withCures } from './cures.js';
 
 /** The columns of every file that is handed over byte for byte. */
 const RAW = 'raw';
@@ -43,10 +44,13 @@ function shapeFor(table: Table, doubts: number): Shape {
   };
 }
 
-function drifted(error: string, name: string, shape?: Shape): Intake {
+const lines = (...texts: (string | undefined)[]): string => texts.filter(Boolean).join('\n');
+
+function drifted(error: string, cure: string, name: string, shape?: Shape): Intake {
   const difference = error.replace(`${name} does not fit the task. `, '');
   const cause = difference.replace(/ but here it has .*?(?= Column "|$)/g, ' but not here.').slice(0, 400);
-  return { status: 'drifted', error, cause, shape };
+  const mapping = cure.split('\n').findLast((line) => line.includes('run: autocoder map '));
+  return { status: 'drifted', error: lines(error, cure), cause: lines(cause, mapping), shape };
 }
 
 /** How to read a file that no version fits: as the task's sample was, in all that does not depend on its layout. */
@@ -64,9 +68,11 @@ export async function intake(spec: BatchSpec, file: string, path: string, scratc
     readInput(source, { scratch, contract, watcher: watch?.table(each), signal: cancellation() }, problems);
 
   let drift: string | undefined;
+  let cure = '';
   const tryVersion = async (version: Runnable): Promise<Intake | undefined> => {
     const watch = new Watch(version.task);
     const input = await read(version.task.contracts[each], undefined, watch);
+    if (input.cure && !drift) cure = withCures(spec, input.cure, file, version.name);
     drift ??= input.drift;
     return input.drift ? undefined : { version, input, watch };
   };
@@ -79,16 +85,22 @@ export async function intake(spec: BatchSpec, file: string, path: string, scratc
     if (drift && error instanceof AutoCoderError) return { table: undefined };
     throw error;
   });
-  if (!table && drift) return drifted(drift, name);
+  if (!table && drift) return drifted(drift, cure, name);
   if (!table && !options.raw && options.format !== 'text') {
     const cure = 'To use one script for files of any kind, set --read raw (SDK: read: { raw: true }).';
     throw new AutoCoderError('bad_input', `${name}: it is not a table, so it has no columns to group it by. ${cure}`);
   }
   const shape = table ? shapeFor(table, doubts.length) : { columns: RAW, kinds: RAW, merit: 0 };
+  const mayFit = (version: Runnable): boolean => {
+    const renames = version.task.contracts[each]?.mappings?.filter(({ column }) => column === undefined) ?? [];
+    const has = ({ from }: Mapping): boolean =>
+      table?.columns.some(({ name }) => nameKey(name) === nameKey(from)) ?? false;
+    return columnsOf(version, each) === shape.columns || renames.some(has);
+  };
   for (const version of later) {
-    const found = version && columnsOf(version, each) === shape.columns && (await tryVersion(version));
+    const found = version && mayFit(version) && (await tryVersion(version));
     if (found) return found;
   }
   const names = table?.columns.map((column) => JSON.stringify(column.name)).slice(0, 30) ?? [];
-  return drifted(drift ?? `There is no task for the columns ${names.join(', ')}.`, name, shape);
+  return drifted(drift ?? `There is no task for the columns ${names.join(', ')}.`, cure, name, shape);
 }

@@ -1,7 +1,9 @@
 // A schedule learns from its own files that raised nothing. A run is judged by what earlier runs learned, and its own
 // files are taken in later, in the order of their names. So no result depends on how the chunks fell.
 import { text } from 'node:stream/consumers';
+import type { z } from 'zod';
 import { type Baseline, baselineSchema } from '../../common/contracts/baseline.js';
+import { taskSchema } from '../../common/contracts/task.js';
 import { AutoCoderError } from '../../common/errors.js';
 import { validate } from '../../common/validate.js';
 import { widen } from '../../lib/baseline/index.js';
@@ -36,11 +38,22 @@ async function readStored<T>(storage: BatchStorage, path: string): Promise<T | u
   }
 }
 
-/** A version that a batch generated is a saved task under `out`, whose baseline `autocoder accept` may have widened. */
+/** A version that a batch generated is a saved task under `out`, which `autocoder accept` and `map` may have changed. */
 export async function withAccepted(storage: BatchStorage, version: Version): Promise<Version> {
-  const path = `${LAYOUT.versions}/${version.name}/baseline.json`;
-  const saved = version.sample === undefined ? undefined : await readStored<unknown>(storage, path);
-  return saved ? { ...version, task: { ...version.task, baseline: validate(baselineSchema, saved, path) } } : version;
+  if (version.sample === undefined) return version;
+  const read = async <T>(name: string, schema: z.ZodType<T>): Promise<T | undefined> => {
+    const path = `${LAYOUT.versions}/${version.name}/${name}`;
+    const saved = await readStored<unknown>(storage, path);
+    return saved ? validate(schema, saved, path) : undefined;
+  };
+  const { task } = version;
+  const baseline = (await read('baseline.json', baselineSchema)) ?? task.baseline;
+  const saved = await read('task.json', taskSchema.pick({ contracts: true }));
+  const contracts = Object.entries(task.contracts).map(([input, contract]) => [
+    input,
+    { ...contract, mappings: saved?.contracts[input]?.mappings },
+  ]);
+  return { ...version, task: { ...task, baseline, contracts: Object.fromEntries(contracts) } };
 }
 
 /** `part` is the path of the chunk's rows. A second attempt writes the same file again. */

@@ -3,6 +3,7 @@ import { statSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import type { Counts } from '../../common/contracts/batch.js';
 import type { ScriptStep, StepResult } from '../../common/contracts/execution.js';
+import type { Mapping } from '../../common/contracts/tables.js';
 import type { Ref } from '../../common/contracts/values.js';
 import { AutoCoderError, messageOf } from '../../common/errors.js';
 import { mapLimited } from '../../common/map-limited.js';
@@ -19,6 +20,7 @@ import { type BatchSpec, type Listed, openBatch, type Page, type Runnable, readP
 import { placeRow } from './deliveries.js';
 import { causeOf, intake, readOptionsOf } from './intake.js';
 import { keepLessons, LESSONS_A_RUN } from './learned.js';
+import { mappedOf } from './mappings.js';
 import { snapshot } from './snapshot.js';
 
 const TRANSFERS_AT_ONCE = 8;
@@ -44,6 +46,7 @@ export interface ChunkReport {
 interface Item {
   entry: Listed;
   row: Row;
+  renamed?: Mapping[];
   run?: { version: Runnable; step: ScriptStep; watch: Watch; bytes: number };
 }
 
@@ -87,7 +90,12 @@ async function prepare(
     Object.assign(row, { version: version.name, notes: notes.length > 0 ? notes : undefined });
     if (flag(spec, row, [...(version.anomalies ?? []), ...(input.anomalies ?? [])])) return { entry, row };
     const inputs = { ...version.inputs, [each]: { localPath: input.path, name: input.name } };
-    return { entry, row, run: { version, step: { kind: 'script', inputs }, watch, bytes: statSync(input.path).size } };
+    return {
+      entry,
+      row,
+      renamed: input.renamed,
+      run: { version, step: { kind: 'script', inputs }, watch, bytes: statSync(input.path).size },
+    };
   } catch (error) {
     cancellation().throwIfAborted();
     if (!isBadInput(error)) throw error;
@@ -187,6 +195,7 @@ export async function runChunk(dependencies: Dependencies, chunk: Chunk): Promis
   await mapLimited(items, TRANSFERS_AT_ONCE, async (item) => {
     await judgeOutputs(dependencies, spec, item);
     await keepOutputs(dependencies, storage, spec, item);
+    item.row.mapped = mappedOf(spec, item.row, item.renamed);
   });
   const part = partPath(spec.run, chunk.pass, chunk.from);
   const teaching = new Set(entries.slice(0, Math.max(0, LESSONS_A_RUN - chunk.from)));

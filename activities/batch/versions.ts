@@ -16,9 +16,10 @@ import type { Dependencies } from '../dependencies.js';
 import { admitInputs, defaultsOf } from '../run/inputs.js';
 import type { Runnable } from './batch-spec.js';
 
-/** What decides a task's results. */
+/** What decides a task's results, besides its mappings. */
 export function identityOf({ source, inputs, outputs, contracts, environment }: TaskDefinition): string {
-  return hashOf([source, inputs, outputs, contracts, { ...environment, image: undefined }]);
+  const unmapped = Object.entries(contracts).map(([input, contract]) => [input, { ...contract, mappings: undefined }]);
+  return hashOf([source, inputs, outputs, Object.fromEntries(unmapped), { ...environment, image: undefined }]);
 }
 
 /** Adds a version to the manifest and saves it as a task, unless it is there. */

@@ -57,7 +57,7 @@ async function readFileSample(dependencies: Dependencies, original: FileValue, d
       { path, name: original.name, read: original.read, input: detail.input },
       { ...detail, scratch, signal: cancellation() },
     );
-    if (seen.drift) throw new AutoCoderError('bad_input', `Sample "${detail.input}": ${seen.drift}`);
+    if (seen.drift) throw new AutoCoderError('bad_input', `Sample "${detail.input}": ${seen.drift}\n${seen.cure}`);
     const keep = async (file: string): Promise<FileValue> => ({
       name: seen.name,
       blob: file === path ? original.blob : await store.putFile(file),

@@ -53,7 +53,11 @@ export async function readSampleFor(
   const note = `The task refused this sample of ${detail.input}, and now takes its columns. It may refuse files like the earlier sample.`;
   return {
     ...sample,
-    contract: sample.contract && { ...sample.contract, columns: columnsOf(sample.contract, saved) },
+    contract: sample.contract && {
+      ...sample.contract,
+      columns: columnsOf(sample.contract, saved),
+      mappings: saved.mappings,
+    },
     notes: [...sample.notes, note],
   };
 }

@@ -74,7 +74,7 @@ async function admit(
       { path, name: file.name, read: file.read, input: name },
       { scratch, contract, watcher: watch?.table(name), signal: cancellation(), onReady },
     );
-    if (read.drift) throw new AutoCoderError('bad_input', `Input "${name}": ${read.drift}`);
+    if (read.drift) throw new AutoCoderError('bad_input', `Input "${name}": ${read.drift}\n${read.cure}`);
     told.notes.push(...read.notes);
     told.violations.push(...read.violations);
     told.anomalies.push(...(read.anomalies ?? []));

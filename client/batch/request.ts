@@ -52,6 +52,7 @@ async function fromTask(
   const name = (definition.name === DEFAULT_NAME && parts.folder && nameOfFolder(parts.folder)) || definition.name;
   const wire = {
     task: definition,
+    taskFolder: parts.folderAsGiven,
     each: chosen,
     onAnomaly: parts.onAnomaly,
     inputs: { ...fixed, ...(await encodeValues(await context.store(), 'Input', definition.inputs, inputs)) },

@@ -69,7 +69,11 @@ async function withTask(
   const fixed = mergeOptions(Object.fromEntries(defaults), old.request?.samples ?? {}, old.inputs);
   const fits = ([input]: [string, unknown]): boolean => task.inputs[input]?.type === (fields[input]?.type ?? 'file');
   const inputs = Object.fromEntries(Object.entries(fixed).filter(fits)) as Wire['inputs'];
-  return { ...stored, origin, request: { ...old, request: undefined, task, inputs, options } };
+  return {
+    ...stored,
+    origin,
+    request: { ...old, request: undefined, task, taskFolder: origin?.folder, inputs, options },
+  };
 }
 
 export async function updated(

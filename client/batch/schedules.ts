@@ -81,7 +81,11 @@ export class Schedules {
       await (await context.client()).schedule.create({
         scheduleId: id,
         spec: specOf(plan),
-        action: actionOf(id, context.settings.taskQueue, { plan, request, origin }),
+        action: actionOf(id, context.settings.taskQueue, {
+          plan,
+          request: { ...request, taskFolder: origin?.folder },
+          origin,
+        }),
         // After downtime the first missed run starts, and the others are skipped because it is open.
         policies: { overlap: 'SKIP', catchupWindow: '365 days' },
         state: { paused },

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Command } from 'commander';
 import type { BatchSummary } from '../../common/contracts/batch.js';
+import { withPaths } from '../../common/cures.js';
 import { AutoCoderError } from '../../common/errors.js';
 import { count } from '../../common/text.js';
 import { RESULT_FILES } from '../../lib/batch-folder/index.js';
@@ -8,7 +9,7 @@ import { AutoCoder } from '../auto-coder.js';
 import type { BatchHandle } from '../batch/handle.js';
 import type { TaskBatch } from '../batch/types.js';
 import { REMOTE_POLL_MS } from '../queries.js';
-import { readingFlags, warnOfAnomaly, withPaths } from './anomalies.js';
+import { readingFlags, warnOfAnomaly } from './anomalies.js';
 import { addBatchFlags, type BatchFlags, batchOf } from './batch-flags.js';
 import { describeTable } from './combined-table.js';
 import { watch } from './interrupt.js';
@@ -34,7 +35,9 @@ function describeSummary(summary: BatchSummary, flags: BatchFlags): string {
   const { causes, drifted, generations, out } = summary;
   const lines = causes.map(({ status, cause, files, example }) => {
     const paint = status === 'failed' ? colors.red : colors.yellow;
-    return `  ${paint(`${files} ${status}`)}: ${plain(cause)} ${colors.dim(`(${plain(example)}${files > 1 ? ', …' : ''})`)}`;
+    const [what, ...cures] = plain(cause).split('\n');
+    const line = `  ${paint(`${files} ${status}`)}: ${what} ${colors.dim(`(${plain(example)}${files > 1 ? ', …' : ''})`)}`;
+    return [line, ...cures].join('\n    ');
   });
   const refusals = new Set(generations.flatMap(({ error }) => error?.split('\n', 1) ?? []));
   const refused = flags.onAnomaly === 'refuse' ? (summary.anomalous ?? 0) : 0;
@@ -43,7 +46,9 @@ function describeSummary(summary: BatchSummary, flags: BatchFlags): string {
     colors.bold(describeCounts(summary)),
     ...lines,
     ...[...refusals].map((error) => `A generation failed: ${plain(error)}`),
-    ...(mayRegenerate ? ['To get a new version of the task for the drifted files, add --on-drift regenerate.'] : []),
+    ...(mayRegenerate
+      ? ['If the drifted files need other code, use autocoder refine, or add --on-drift regenerate.']
+      : []),
     ...(summary.combined ?? []).flatMap(describeTable),
     `In ${out}: ${RESULT_FILES.join(', ')}`,
   ].join('\n');

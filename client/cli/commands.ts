@@ -12,6 +12,7 @@ export const COMMANDS: Record<string, [summary: string, load: () => Promise<Comm
     "take files as ordinary, and widen a task's baseline",
     async () => (await import('./accept.js')).acceptCommand(),
   ],
+  map: ['remember other names for columns or values', async () => (await import('./map.js')).mapCommand()],
   debug: [
     "reproduce a Python script's failure, and find the smallest fix",
     async () => (await import('./debug.js')).debugCommand(),

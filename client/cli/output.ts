@@ -56,7 +56,4 @@ export function columns(rows: string[][]): string {
     .join('\n');
 }
 
-/** A word as a shell must be given it. */
-export function quoted(word: string): string {
-  return /^[\w./=:@+-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
-}
+export { shellWord as quoted } from '../../common/cures.js';

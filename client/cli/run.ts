@@ -1,10 +1,11 @@
 import { Command } from 'commander';
 import type { Anomaly, OnAnomaly } from '../../common/contracts/anomaly.js';
 import type { Fields } from '../../common/contracts/values.js';
+import { withPaths } from '../../common/cures.js';
 import { AutoCoderError } from '../../common/errors.js';
 import { spellOutput } from '../answer/spell-output.js';
 import { AutoCoder } from '../auto-coder.js';
-import { onAnomalyOption, readingFlags, warnOfAnomaly, withPaths } from './anomalies.js';
+import { onAnomalyOption, readingFlags, warnOfAnomaly } from './anomalies.js';
 import { addSandboxFlags, inputValues, pairs, repeatable, type SandboxFlags, sandboxOptions } from './flags.js';
 import { openInput, withStandardInput } from './input-files.js';
 import { interruptible } from './interrupt.js';

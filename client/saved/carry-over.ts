@@ -95,7 +95,10 @@ export function afterCheck(
 }
 
 export function afterRefinement(saved: TaskDefinition, fresh: TaskDefinition): TaskDefinition {
-  const { request, inputs, outputs, contracts, source, tests, preload, environment, trial } = fresh;
+  const { request, inputs, outputs, source, tests, preload, environment, trial } = fresh;
+  const contracts = Object.fromEntries(
+    Object.entries(fresh.contracts).map(([name, own]) => [name, { ...own, mappings: saved.contracts[name]?.mappings }]),
+  );
   return {
     ...saved,
     ...{ request, inputs, outputs, contracts, source, tests, preload, environment },

@@ -20,6 +20,8 @@ export const batchRequestSchema = z
     /** The task to run, or else the request to generate one from, for each set of columns. */
     task: taskSchema.optional(),
     request: requestSchema.optional(),
+    /** Where the task is saved, for the commands that messages give. Nothing is read from it. */
+    taskFolder: z.string().optional(),
     /** Files, folders and globs: paths on the worker, or `s3://` addresses. */
     files: z.array(z.string().min(1)).default([]),
     /** What relative paths start from. */

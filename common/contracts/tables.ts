@@ -121,9 +121,14 @@ const contractColumnSchema = z.object({
 });
 export type ContractColumn = z.infer<typeof contractColumnSchema>;
 
+/** Another name for the column `to` or, given a `column`, another way to write its value `to`. */
+export const mappingSchema = z.object({ from: z.string().min(1), to: z.string(), column: z.string().optional() });
+export type Mapping = z.infer<typeof mappingSchema>;
+
 /** What a task needs of a table. */
 export const tableContractSchema = z.object({
   columns: z.array(contractColumnSchema),
+  mappings: z.array(mappingSchema).optional(),
   /** For stacked sheets: the columns that each had in the sample. */
   sheets: z.record(z.string(), z.array(z.string())).optional(),
   /**
@@ -149,3 +154,9 @@ export const tableContractSchema = z.object({
   layout: sampleLayoutSchema.optional(),
 });
 export type TableContract = z.infer<typeof tableContractSchema>;
+
+/** One that serves several inputs is given once. */
+export function mappingsOf({ contracts }: { contracts: Record<string, TableContract> }): Mapping[] {
+  const all = Object.values(contracts).flatMap(({ mappings = [] }) => mappings);
+  return [...new Map(all.map((it) => [JSON.stringify([it.from, it.to, it.column]), { ...it }])).values()];
+}

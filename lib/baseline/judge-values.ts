@@ -1,16 +1,16 @@
 // Closed sets: values that are respelt, new or gone.
 import type { ColumnBaseline } from '../../common/contracts/baseline.js';
+import { mapCommand } from '../../common/cures.js';
 import { count } from '../../common/text.js';
 import { chanceOf, ENOUGH } from './chance.js';
 import { keyOf, valueOfCell, valuesIn } from './known-values.js';
 import { isPersonal, isUnit } from './outline.js';
-import { isHash } from './secrecy.js';
+import { isHash, isLabel } from './secrecy.js';
 import { casesOf, fold, isNear } from './spelling.js';
 import { isPlaceholder, MOST_VALUES } from './summary.js';
 import { ACCEPT, ACCEPT_OR_REFINE, listed, percent, quoted, type Subject, type Suspicion } from './suspicion.js';
 
 const sum = (counts: Iterable<number>): number => [...counts].reduce((total, count) => total + count, 0);
-const shellWord = (word: string): string => (/^[\w.=+-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`);
 
 /** The share of cells whose value came only once, which predicts how many new values are normal (Good and Turing). */
 const singlesOf = ({ values = {} }: ColumnBaseline): number => Object.values(values).filter((n) => n === 1).length;
@@ -75,14 +75,14 @@ function respelt(subject: Subject, sorted: Sorted): Suspicion | undefined {
   const originals = [...new Set(pairs.values())];
   const who = originals.every((value) => keyOf(usual, value)) ? `${past} had` : 'the task knows';
   const tested = originals.some((value) => compared.includes(value)) ? ', which the script looks for' : '';
-  const mappings = [...pairs].slice(0, 6).map((pair) => shellWord(pair.join('=')));
+  const mappings = [...pairs].slice(0, 20).map(([from, to]) => ({ from, to, column: usual.name }));
   return {
     kind: 'spelling',
     test: (cell) => pairs.has(cell),
     count: cells,
     has: (some) => `${some} spelled in a new way`,
     had: `${who} ${listed(originals.map(quoted))}${tested}`,
-    cure: `If they mean the same, run: autocoder map DIR ${mappings.join(' ')} --column ${shellWord(usual.name)}. ${ACCEPT}`,
+    cure: `${ACCEPT}. If they mean the same, run: ${mapCommand(mappings)}`,
   };
 }
 
@@ -129,7 +129,8 @@ function newValues(subject: Subject, sorted: Sorted): Suspicion | undefined {
   if (!isNews(subject, sorted)) return undefined;
   const { usual, compared, past } = subject;
   const tested = compared.length > 0 ? `, and the script looks for ${listed(compared.map(quoted))}` : '';
-  const map = `If it is another name for one of them, run: autocoder map DIR NEW=OLD --column ${shellWord(usual.name)}. `;
+  const [fresh = 'NEW'] = [...sorted.unknown.keys()].filter((value, _, all) => all.length === 1 && isLabel(value));
+  const map = `If it is another name for one of them, run: ${mapCommand([{ from: fresh, to: 'OLD', column: usual.name }])}. `;
   return {
     kind: 'newValue',
     test: (cell) => cell !== '' && sorted.unknown.has(valueOfCell(usual, cell)),

@@ -7,6 +7,7 @@ import type { Piece, Row, Watcher } from '../tables/index.js';
 import { headOf } from './judge-rows.js';
 import { judgeTable } from './judge-table.js';
 import { learnTable, type Script } from './learn.js';
+import { likenessOf, withValuesMapped } from './mapped.js';
 import { outlineColumn, withComparisons } from './outline.js';
 import { Summariser, type TableSummary } from './summary.js';
 
@@ -14,16 +15,23 @@ import { Summariser, type TableSummary } from './summary.js';
 export class TableJudge implements Watcher {
   /** The columns to summarise. */
   readonly watched: ColumnBaseline[];
+  private readonly usual: TableBaseline;
   private summariser?: Summariser;
   private summary?: TableSummary;
 
   constructor(
-    private readonly usual: TableBaseline,
+    usual: TableBaseline,
     contract: TableContract,
     private readonly script: Script,
   ) {
     const read = new Set(contract.columns.flatMap(({ name, unused }) => (unused ? [] : name)));
-    this.watched = usual.columns.filter(({ name }) => read.has(name));
+    this.usual = { ...usual, columns: usual.columns.map((column) => withValuesMapped(column, contract.mappings)) };
+    this.watched = this.usual.columns.filter(({ name }) => read.has(name));
+  }
+
+  likeness(column: string, cells: string[]): number {
+    const usual = this.watched.find(({ name }) => name === column);
+    return usual ? likenessOf(usual, cells) : 0;
   }
 
   start(names: string[]): (rows: Piece) => void {

@@ -6,6 +6,7 @@ export {
   checkOutFolder,
   isCounted,
   LAYOUT,
+  type Mapped,
   outputFiles,
   outputFolder,
   outputPath,

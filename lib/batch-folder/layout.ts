@@ -65,6 +65,7 @@ export interface Row {
   anomalies?: Anomaly[];
   version?: string;
   shape?: Shape;
+  mapped?: Mapped;
   /** Its generation was cut short or never began, so a schedule's next run takes it up again. */
   postponed?: boolean;
   /** The run that made the row, and a hash of all else that the result depends on. */
@@ -125,4 +126,12 @@ export async function checkOutFolder(storage: BatchStorage, out: string): Promis
     'bad_input',
     `${out} holds ${clashes.join(', ')}, which a batch would overwrite, and no record of an earlier batch. Choose another folder.`,
   );
+}
+
+/** Short hashes of the mappings that a row depends on. */
+export interface Mapped {
+  /** Of all that may touch any file. */
+  common?: string;
+  /** Of each name that its own file needed. */
+  names?: string[];
 }

@@ -8,6 +8,9 @@ import { Kind } from './cells/kinds.js';
 import { type Found, Tally } from './cells/tally.js';
 import { Checker } from './contract/checks.js';
 import { matchColumns, typeDifference } from './contract/contract.js';
+import { cureOfDrift, lackingInWords } from './contract/drift.js';
+import { ValueMapper, withNamesMapped } from './contract/mappings.js';
+import { propose, sparesOf } from './contract/proposals.js';
 import { BlockConverter } from './fast/block-converter.js';
 import { BlockWriter } from './fast/block-writer.js';
 import { rowsOf } from './fast/rows.js';
@@ -25,7 +28,9 @@ import { quoted, type Reading, some } from './reading.js';
 import type { Column, Grid, Input, Piece, Row } from './types.js';
 
 /** `path` is undefined when the source is canonical already. */
-export type TableInput = Pick<Input, 'table' | 'drift' | 'violations' | 'anomalies'> & { path?: string };
+export type TableInput = Pick<Input, 'table' | 'drift' | 'cure' | 'renamed' | 'violations' | 'anomalies'> & {
+  path?: string;
+};
 
 type Planned = Found & Conversion & { result: Tally };
 
@@ -159,12 +164,14 @@ function ownText(
 export async function readTable(opened: Grid, reading: Reading, onReady: (path?: string) => void): Promise<TableInput> {
   const { contract, source } = reading;
   reading.unit = opened.unit;
-  const layout = await layoutOf(opened, reading);
-  const laidOut = describeLayout(opened, layout);
+  const written = await layoutOf(opened, reading);
+  const laidOut = describeLayout(opened, written);
+  const { layout, clashes } = withNamesMapped(written, reading);
   reading.likeSample = reading.sample !== undefined && laidOutAlike(laidOut, reading.sample);
   if (extent(layout.names) > LIMITS.columns || (!layout.header && layout.names.length > LIMITS.columns))
     throw reading.pastLimit(`the table has ${layout.names.length} columns, and the limit is ${LIMITS.columns}`);
-  const grid = await withMergesFilled(opened, layout, reading);
+  const mapper = new ValueMapper(layout, reading);
+  const grid = mapper.apply(await withMergesFilled(opened, layout, reading));
   const scanned = await scanData(grid, layout, reading);
   const { rows } = scanned.body;
   reading.notes.push(...scanned.body.notes());
@@ -174,15 +181,15 @@ export async function readTable(opened: Grid, reading: Reading, onReady: (path?:
   const { found, twice } = nameColumns(layout, scanned.tallies, reading);
   checkColumns(found, reading);
 
-  const { columns: matched, differences } = contract
-    ? matchColumns(found, twice, contract)
-    : { columns: found, differences: [] };
-  if (differences.length > 0 && !layout.header && !grid.names)
+  const match = contract ? matchColumns(found, twice, contract) : { columns: found, lacking: [], differences: [] };
+  const { columns: matched, lacking, differences } = match;
+  const unmatched = lacking.length + clashes.length + differences.length > 0;
+  if (unmatched && !layout.header && !grid.names)
     differences.push(
       `It seems to have no header. If its columns are the sample's, in order, set ${reading.option('header', false)}.`,
     );
   // With a column lacking, the file is refused for that, whatever else is unclear in it.
-  const converter = new Converter(matched, grid, reading, differences.length > 0);
+  const converter = new Converter(matched, grid, reading, unmatched);
   const planned = matched.map((column): Planned => {
     const conversion = converter.conversionOf(column);
     return { ...column, ...conversion, result: conversion.convert ? new Tally() : column.tally };
@@ -191,7 +198,7 @@ export async function readTable(opened: Grid, reading: Reading, onReady: (path?:
     ({ wanted }, at) => wanted?.checks?.map((check) => new Checker(check, wanted, at, reading)) ?? [],
   );
 
-  const own = ownText(grid, layout, scanned, planned);
+  const own = mapper.used ? undefined : ownText(grid, layout, scanned, planned);
   const path = own === 'canonical' ? undefined : reading.temporary('.csv');
   const canonical = (): AsyncGenerator<Piece> =>
     canonicalPieces(new Body(grid, layout, reading, scanned.omitted), planned, reading);
@@ -215,10 +222,9 @@ export async function readTable(opened: Grid, reading: Reading, onReady: (path?:
   }
   if (path && own !== 'canonical') await writePieces(path, own ?? lines());
 
-  const lacking = differences.length > 0;
   const columns = planned.map((plan) => {
     const column = describeColumn(plan, rows, reading);
-    const unread = lacking && column.type === 'str' && plan.tally.family();
+    const unread = unmatched && column.type === 'str' && plan.tally.family();
     const difference = plan.wanted && !unread && typeDifference(column, plan.wanted, plan.result, reading);
     if (difference) differences.push(difference);
     return column;
@@ -232,18 +238,27 @@ export async function readTable(opened: Grid, reading: Reading, onReady: (path?:
     layout: laidOut,
     ...(fractions.length > 0 && { fractions }),
   };
-  if (differences.length > 0)
-    return {
-      path,
-      table,
-      violations: [],
-      drift: `${source.name} does not fit the task. ${differences.slice(0, 15).join(' ')}`,
-    };
+  if (contract && (unmatched || differences.length > 0)) {
+    const spares = lacking.length > 0 ? await sparesOf(planned, columns, again()) : [];
+    const proposals = propose(lacking, contract.columns, layout.header || grid.names ? spares : [], watcher);
+    const names = (spares.length > 0 ? spares : found).map(({ name }) => name);
+    const all = [...clashes, ...lackingInWords(proposals, names), ...differences];
+    const drift = `${source.name} does not fit the task. ${all.slice(0, 15).join(' ')}`;
+    const cure = cureOfDrift(proposals, reading.clashing, differences.length > 0);
+    return { path, table, violations: [], drift, cure };
+  }
   if (checkers.length === 0 || !reading.options.enforceConstraints) onReady(path);
   if (own && observers.length > 0)
     for await (const batch of canonical()) for (const observe of observers) observe(batch);
   const violations = checkers.flatMap((checker) => checker.violation() ?? []);
   if (violations.length > 0 && reading.options.enforceConstraints) throw reading.error(violations.join(' '));
   const anomalies = [...reading.anomalies, ...((await watcher?.finish(again, grid.unit)) ?? [])];
-  return { path, table, violations, ...(anomalies.length > 0 && { anomalies }) };
+  const { renamed } = reading;
+  return {
+    path,
+    table,
+    violations,
+    ...(anomalies.length > 0 && { anomalies }),
+    ...(renamed.length > 0 && { renamed }),
+  };
 }

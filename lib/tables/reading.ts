@@ -3,7 +3,7 @@ import { mkdirSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Anomaly } from '../../common/contracts/anomaly.js';
-import type { ReadOptions, SampleLayout, TableContract } from '../../common/contracts/tables.js';
+import type { Mapping, ReadOptions, SampleLayout, TableContract } from '../../common/contracts/tables.js';
 import { AutoCoderError } from '../../common/errors.js';
 import type { Grid, ReadSettings, Source } from './types.js';
 
@@ -31,6 +31,9 @@ export class Reading {
   /** Whether the file is laid out like the sample. It is known once the header is found. */
   likeSample = false;
   readonly anomalies: Anomaly[] = [];
+  /** The mappings of names that the file needed, and the mapped names that it has beside another of the column's. */
+  readonly renamed: Mapping[] = [];
+  readonly clashing: string[] = [];
   readonly signal?: AbortSignal;
   readonly notes: string[] = [];
   unit: Grid['unit'] = 'line';

@@ -2,6 +2,7 @@ import type { Anomaly } from '../../common/contracts/anomaly.js';
 import type {
   ColumnType,
   ContractColumn,
+  Mapping,
   ReadOptions,
   SampleLayout,
   TableContract,
@@ -34,6 +35,8 @@ export interface ReadSettings {
 export interface Watcher {
   /** Gives what takes the rows of a table with these columns, in order. */
   start(names: string[]): (rows: Piece) => void;
+  /** How much these cells look like those of a column that the table lacks, from -1 to 1. */
+  likeness?(column: string, cells: string[]): number;
   /** Called only for a table that fits its contract. `rows` reads it again, to find examples. */
   finish(rows: () => AsyncIterable<Row[]>, unit: Grid['unit']): Promise<Anomaly[]>;
 }
@@ -139,6 +142,10 @@ export interface Input {
   table?: Table;
   /** How the file differs from the contract. The caller refuses the file. */
   drift?: string;
+  /** What to do about the drift: a line for each command, with DIR for the task's folder. */
+  cure?: string;
+  /** The mappings of names that the file needed. */
+  renamed?: Mapping[];
   /** Broken constraints, with their rows. */
   violations: string[];
   /** How the table differs from what is ordinary for the task. Absent when there are none. */

@@ -6,8 +6,8 @@ import { hashOf } from '../../../common/hash.js';
 import { type Family, Kind } from '../cells/kinds.js';
 import type { Found, Tally } from '../cells/tally.js';
 import { mixedUnits } from '../cells/units.js';
-import { nameKey, nearestName } from '../names.js';
-import { quoted, type Reading, some } from '../reading.js';
+import { nameKey } from '../names.js';
+import { quoted, type Reading } from '../reading.js';
 import type { Column, Example, Source, Table } from '../types.js';
 
 const HOLDS: Record<ColumnType, string> = {
@@ -84,7 +84,7 @@ export function matchColumns(
   found: Found[],
   twice: Map<string, string>,
   contract: TableContract,
-): { columns: Found[]; differences: string[] } {
+): { columns: Found[]; lacking: ContractColumn[]; differences: string[] } {
   const exact = new Map(found.map((column) => [column.name, column]));
   const names = new Set(contract.columns.map(({ name }) => name));
   const spare = new Map(found.filter(({ name }) => !names.has(name)).map((column) => [column, nameKey(column.name)]));
@@ -106,19 +106,7 @@ export function matchColumns(
     spare.delete(column);
     columns.push({ ...column, name: wanted.name, wanted });
   }
-  const others = [...spare.keys()];
-  for (const { name } of lacking.slice(0, 10)) {
-    const nearest = nearestName(
-      name,
-      (others.length > 0 ? others : found).map((column) => column.name),
-    );
-    differences.push(
-      `It lacks the column ${quoted(name)}${nearest ? ` (the nearest name is ${quoted(nearest)})` : ''}.`,
-    );
-  }
-  if (lacking.length > 10)
-    differences.push(`It also lacks ${some(lacking.slice(10).map(({ name }) => quoted(name)))}.`);
-  return { columns: [...columns, ...others], differences };
+  return { columns: [...columns, ...spare.keys()], lacking, differences };
 }
 
 /** Cells that plainly stand for no value. Making any other blank would lose what it holds. */

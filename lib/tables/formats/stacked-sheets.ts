@@ -25,7 +25,8 @@ function contractFor(sheet: string, { contract }: Reading): TableContract | unde
       nullable: true,
       unused: unused || !(own ?? had.every(([, names]) => names.includes(name))),
     }));
-  return { columns, layout: contract.layout && { format: 'excel', width: columns.length } };
+  const mappings = contract.mappings?.filter(({ column }) => column === undefined);
+  return { columns, mappings, layout: contract.layout && { format: 'excel', width: columns.length } };
 }
 
 /** `present` are the workbook's sheets. Each chosen one has its own titles, header and footer, so `read` finds those. */
@@ -49,6 +50,8 @@ export async function stackedSheets(
         table,
         notes,
         drift,
+        cure,
+        renamed = [],
         anomalies = [],
       } = await read(
         { ...reading.source, name, read: { tidy: true, ...options, format: 'excel', sheet, asWritten: true } },
@@ -59,7 +62,8 @@ export async function stackedSheets(
         return names.get(key) ?? (names.set(key, column.name) && column.name);
       });
       parts.push({ sheet, path, columns });
-      if (drift) throw reading.error(drift.replace(`${reading.source.name}, `, ''));
+      if (drift) throw reading.error(`${drift.replace(`${reading.source.name}, `, '')}\n${cure}`);
+      reading.renamed.push(...renamed);
       if (new Set(columns).size < columns.length)
         throw reading.error(`two columns of sheet ${quoted(sheet)} differ only in case or spacing. Rename one.`);
       reading.notes.push(...notes.map((note) => `Sheet ${quoted(sheet)}: ${note}`));

@@ -23,7 +23,7 @@ test('a batch flags or refuses the odd files, and takes them up again once they 
   const warned = await batch();
   expect(warned).toMatchObject({ code: 0, stdout: expect.stringContaining('3 ok (2 with anomalies)') });
   expect(warned.stderr).toMatch(
-    /^anomaly: in\/b.csv: Column "status" has 9 cells .* autocoder accept task in\/b.csv$/m,
+    /^anomaly: in\/b.csv: Column "status" has 9 cells .* autocoder accept task in\/b.csv\. .* --column status$/m,
   );
   expect(kindsIn(out)).toEqual(['ok', 'ok spelling', 'ok scale unusualOutput']);
   expect(resultsIn(out)[0]).not.toHaveProperty('anomalies');

@@ -50,7 +50,7 @@ test.each([false, true])('a respelt value that the script looks for is named, wi
   const later = { orders: join(folder, 'later.csv') };
   expect(await task.run(later, { onWarning: (...told) => warnings.push(told) })).toEqual({ kilos: 75 });
   const message = expect.stringMatching(
-    /1 cell .* "Canceled" on line 4, where the sample had "cancelled", .* map DIR Canceled=cancelled --column status/,
+    /1 cell .* "Canceled" on line 4, where the sample had "cancelled", .* map \S+task Canceled=cancelled --column status/,
   );
   expect(warnings).toEqual([
     [expect.stringMatching(/^Anomaly: Column/), { kind: 'spelling', column: 'status', message }],
