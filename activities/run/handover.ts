@@ -21,7 +21,7 @@ export class Handover {
   /** Given the `awaited` names, it is ready as soon as it has them all. Otherwise it waits for `release`. */
   constructor(
     readonly scratch: string,
-    private readonly awaited?: string[],
+    readonly awaited?: string[],
   ) {
     this.ready = new Promise((resolve, reject) => {
       this.settle = { resolve, reject };

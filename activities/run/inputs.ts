@@ -72,7 +72,7 @@ async function admit(
   const readIn = async (scratch: string): Promise<FileValue> => {
     const read = await readInput(
       { path, name: file.name, read: file.read, input: name },
-      { scratch, contract, watcher: watch?.table(name), signal: cancellation(), onReady },
+      { scratch, contract, watcher: watch?.table(name), signal: cancellation(), ...(handover?.awaited && { onReady }) },
     );
     if (read.drift) throw new AutoCoderError('bad_input', `Input "${name}": ${read.drift}\n${read.cure}`);
     told.notes.push(...read.notes);

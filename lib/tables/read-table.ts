@@ -2,7 +2,7 @@
 
 import type { ColumnType } from '../../common/contracts/tables.js';
 import { count } from '../../common/text.js';
-import { blankOut, isBlock } from '../blocks/index.js';
+import { canonicalPieces, ownText, writtenPieces } from './canonical.js';
 import { type Conversion, Converter } from './cells/conversion.js';
 import { Kind } from './cells/kinds.js';
 import { type Found, Tally } from './cells/tally.js';
@@ -11,17 +11,15 @@ import { matchColumns, typeDifference } from './contract/contract.js';
 import { cureOfDrift, lackingInWords } from './contract/drift.js';
 import { ValueMapper, withNamesMapped } from './contract/mappings.js';
 import { propose, sparesOf } from './contract/proposals.js';
-import { BlockConverter } from './fast/block-converter.js';
 import { BlockWriter } from './fast/block-writer.js';
 import { rowsOf } from './fast/rows.js';
-import { csvLine, Mark, withLineFeeds, writePieces } from './formats/csv.js';
+import { csvLine, writePieces } from './formats/csv.js';
 import { Body } from './layout/body.js';
 import { extent } from './layout/columns.js';
 import { scanData } from './layout/extras.js';
 import type { Layout } from './layout/header.js';
 import { describeLayout, laidOutAlike, layoutOf } from './layout/layout.js';
 import { withMergesFilled } from './layout/merges.js';
-import type { Scan } from './layout/scan.js';
 import { LIMITS, sizeInWords } from './limits.js';
 import { nameKey, nearestName, placeholderName } from './names.js';
 import { quoted, type Reading, some } from './reading.js';
@@ -116,50 +114,6 @@ function describeColumn(planned: Planned, rows: number, reading: Reading): Colum
   return column;
 }
 
-/** The canonical rows, a piece at a time. Converted columns are counted afresh. */
-async function* canonicalPieces(body: Body, columns: Planned[], reading: Reading): AsyncGenerator<Piece> {
-  const nulls = reading.options.nulls && new Set(reading.options.nulls);
-  let index = 0;
-  let blocks: BlockConverter | undefined;
-  for await (const rows of body.pieces()) {
-    if (isBlock(rows)) {
-      if (nulls) blankOut(rows, nulls);
-      blocks ??= new BlockConverter(columns, rows.width);
-      yield blocks.convert(rows, index);
-      index += rows.length;
-      continue;
-    }
-    yield rows.map(({ cells, line, marks }) => {
-      const row = index++;
-      const converted = columns.map(({ at, convert, result }) => {
-        const cell = cells[at] ?? '';
-        if (cell === '' || nulls?.has(cell)) return '';
-        if (!convert) return cell;
-        const value = convert(cell);
-        result.add(value, line, row);
-        return value;
-      });
-      return { cells: converted, line, marks };
-    });
-  }
-}
-
-/** The source's own text, if at most its encoding and line ends keep it from being canonical. */
-function ownText(
-  { text }: Grid,
-  { header, start }: Layout,
-  { body, nulled }: Scan,
-  columns: Planned[],
-): 'canonical' | AsyncIterable<string> | undefined {
-  if (!text || !header || start !== 1 || !body.untouched || nulled > 0) return undefined;
-  const same = columns.every(({ name, at, convert }, index) => at === index && name === header.cells[at] && !convert);
-  if (!same || columns.length !== header.cells.length) return undefined;
-  const marks = (header.marks | body.marks) & ~Mark.quoted;
-  if (marks === Mark.carriageReturn) return withLineFeeds(text.chunks());
-  if (marks & ~Mark.multiline) return undefined;
-  return text.plain ? 'canonical' : text.chunks();
-}
-
 /** `onReady` is given the `path` of the result. */
 export async function readTable(opened: Grid, reading: Reading, onReady: (path?: string) => void): Promise<TableInput> {
   const { contract, source } = reading;
@@ -211,7 +165,11 @@ export async function readTable(opened: Grid, reading: Reading, onReady: (path?:
     for (const checker of checkers) checker.add(batch);
   };
   const observers = checkers.length > 0 ? [check] : [];
-  if (watcher) observers.push(watcher.start(planned.map(({ name }) => name)));
+  const watch = watcher?.start(planned.map(({ name }) => name));
+  // A caller who waits for a large file gets it sooner if it is watched afterwards. Quotes may lengthen a huge row.
+  const longestRow = planned.reduce((sum, { tally }) => sum + tally.longest, 0);
+  const afterwards = !own && grid.pieces && reading.settings.onReady && longestRow < LIMITS.rowCharacters / 4;
+  if (watch && !afterwards) observers.push(watch);
   async function* lines(): AsyncGenerator<string | Uint8Array> {
     const writer = new BlockWriter();
     yield csvLine(planned.map(({ name }) => name));
@@ -250,6 +208,7 @@ export async function readTable(opened: Grid, reading: Reading, onReady: (path?:
   if (checkers.length === 0 || !reading.options.enforceConstraints) onReady(path);
   if (own && observers.length > 0)
     for await (const batch of canonical()) for (const observe of observers) observe(batch);
+  if (watch && afterwards && path) for await (const piece of writtenPieces(path, planned.length, reading)) watch(piece);
   const violations = checkers.flatMap((checker) => checker.violation() ?? []);
   if (violations.length > 0 && reading.options.enforceConstraints) throw reading.error(violations.join(' '));
   const anomalies = [...reading.anomalies, ...((await watcher?.finish(again, grid.unit)) ?? [])];

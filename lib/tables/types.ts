@@ -33,7 +33,7 @@ export interface ReadSettings {
 
 /** Is shown every canonical row of a table, and says how the table differs from the ordinary. */
 export interface Watcher {
-  /** Gives what takes the rows of a table with these columns, in order. */
+  /** Gives what takes the rows of a table with these columns, in order. It must not rely on their lines. */
   start(names: string[]): (rows: Piece) => void;
   /** How much these cells look like those of a column that the table lacks, from -1 to 1. */
   likeness?(column: string, cells: string[]): number;

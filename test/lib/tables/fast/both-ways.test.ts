@@ -117,6 +117,7 @@ describe('the fast way and the careful way', () => {
         contract: task?.contracts.data,
         watcher,
         way,
+        onReady: content.length % 2 === 0 ? () => {} : undefined,
       });
       const [bytes, rewritten] = [readFileSync(path, 'latin1'), path !== source.path];
       if (rewritten) rmSync(path);
