@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { refSchema } from './values.js';
 
-export const VARIABLE_NAME = /^[A-Za-z_]\w*$/;
+const VARIABLE_NAME = /^[A-Za-z_]\w*$/;
 const EXPECTED = 'expected an http or https address, or the name of an environment variable that holds one';
 
 /** A variable's name, an address, or an address that the client has put in the store to keep it out of history. */

@@ -97,7 +97,7 @@ async function s3Storage(settings: Settings, root: string): Promise<BatchStorage
   });
 }
 
-export function relayRecord(relay: string, path: string): string {
+function relayRecord(relay: string, path: string): string {
   return `batches/${relay}/${path}`;
 }
 

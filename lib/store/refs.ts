@@ -2,7 +2,7 @@ import { type Ref, refSchema } from '../../common/contracts/values.js';
 import type { Store } from './store.js';
 
 /** Every reference to a blob inside a JSON value. */
-export function refsIn(value: unknown): Ref[] {
+function refsIn(value: unknown): Ref[] {
   if (!value || typeof value !== 'object') return [];
   if ('sha256' in value && refSchema.safeParse(value).success) return [value as Ref];
   return Object.values(value).flatMap(refsIn);
