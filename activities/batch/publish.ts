@@ -10,6 +10,7 @@ import { AnomalyGroups } from './anomaly-groups.js';
 import { type BatchSpec, openBatch, type Page, readPages } from './batch-spec.js';
 import { combine } from './combine.js';
 import { isWanted, type Tried } from './next-shape.js';
+import { uncheckedTask, unconfirmedVersions } from './remarks.js';
 import { renderReport } from './report/report.js';
 import { Tally } from './report/tally.js';
 import { type Merge, writeResults } from './write-results.js';
@@ -78,7 +79,7 @@ export async function publish(dependencies: Dependencies, ending: PublishInput):
       .slice(0, CAUSES_SUMMED_UP)
       .map(({ examples, ...cause }) => ({ ...cause, example: examples[0]?.file ?? '' })),
     generations: ending.generations,
-    notes: [...spec.notes, ...notes, ...combined.notes],
+    notes: [uncheckedTask(spec), unconfirmedVersions(spec, versions), spec.notes, notes, combined.notes].flat(),
     anomalous: tally.anomalous,
     anomalies: anomalies.commonest(),
     combined: combined.tables.length > 0 ? combined.tables : undefined,

@@ -1,6 +1,7 @@
-// What a run says of the results that it replaced, left out or did not count.
+// What a run says of the results that it replaced, left out, did not count or cannot vouch for.
 import { count } from '../../common/text.js';
-import { LAYOUT } from '../../lib/batch-folder/index.js';
+import { LAYOUT, type Version } from '../../lib/batch-folder/index.js';
+import type { BatchSpec } from './batch-spec.js';
 
 /** Some files, of which a note names the first. */
 class Mentions {
@@ -47,4 +48,22 @@ export class Remarks {
       ),
     ];
   }
+}
+
+/** A batch chooses its own samples, and nobody is shown the evidence of its generations. */
+export function unconfirmedVersions({ lineage }: BatchSpec, versions: Version[]): string[] {
+  return versions.flatMap(({ name, sample, task, ...version }) => {
+    if (version.lineage !== lineage || sample === undefined || task.verdict !== 'unconfirmed') return [];
+    const why = task.evidence.some(({ check, status }) => check === 'sample' && status === 'warning')
+      ? `its script finds nothing, or less than it looks for, in its sample ${sample}`
+      : `the checks on its sample ${sample} do not show that it is right`;
+    const cure = 'To choose the sample, run autocoder generate, and give that task to the batch.';
+    return `Version ${name} is unconfirmed, so its results may be wrong: ${why}. ${LAYOUT.report} has the evidence. ${cure}`;
+  });
+}
+
+/** For a task that was edited after its checks, or failed them. A schedule keeps its own copy of the task. */
+export function uncheckedTask({ request: { task, schedule } }: BatchSpec): string[] {
+  const then = schedule ? `, and then: autocoder schedule update ${schedule.id}` : '';
+  return (task?.evidence ?? []).flatMap(({ check, detail }) => (check === 'edits' ? detail + then : []));
 }

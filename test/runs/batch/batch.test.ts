@@ -135,7 +135,11 @@ test('a second run does only new, changed or failed files', async () => {
   cpSync(task, edited, { recursive: true });
   appendFileSync(join(edited, 'solution.py'), '# edited\n');
   write(cwd, { 'in/0003.csv': sales(1, 'crash') });
-  expect(await again({ task: edited, inputs: { min_price: 1 } })).toMatchObject({ processed: 6, failed: 1 });
+  expect(await again({ task: edited, inputs: { min_price: 1 } })).toMatchObject({
+    processed: 6,
+    failed: 1,
+    notes: expect.arrayContaining([expect.stringMatching(/edited after the checks ran.*autocoder check/)]),
+  });
   expect(new Set(resultsIn(out).map(({ version }) => version))).toEqual(new Set(['v2']));
   expect(readFileSync(join(out, 'versions/v1/solution.py'))).toEqual(readFileSync(join(task, 'solution.py')));
   expect(existsSync(lost)).toBe(false);

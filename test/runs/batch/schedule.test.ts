@@ -174,7 +174,10 @@ test('a feed whose files are archived, sent again and removed, and whose task ch
   expect(await run()).toMatchObject({
     total: 1,
     outdated: 2,
-    notes: [expect.stringMatching(/another task or other inputs/)],
+    notes: [
+      expect.stringMatching(/edited after the checks ran.*schedule update feed$/),
+      expect.stringMatching(/another task or other inputs/),
+    ],
   });
   expect(resultsIn(out)).toMatchObject([{ file: 'in/done/a.csv', version: 'v2' }]);
 

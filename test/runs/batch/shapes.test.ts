@@ -88,3 +88,17 @@ test("a new version keeps the task's privacy and its way of reading", async () =
   expect(resultsIn(out)).toMatchObject([{ status: 'ok', version: 'v2', outputs: { total_revenue: 50 } }]);
   expect(model.requests.filter(({ text }) => text.includes('zqmark'))).toEqual([]);
 });
+
+test('every run says that a version is unconfirmed, when it found nothing in the sample that the batch chose', async () => {
+  const replies = vendors(NAMES);
+  const { coder } = await shared.scripted({ ...replies, repair: replies.code });
+  const cwd = write(files.folder(), { 'in/cheap.csv': `product,${NAMES[0]},units\npin,0.5,3\nclip,0.25,4\n` });
+  const { prompt, outputs } = REVENUE;
+  const inputs = { sales: 'file', min_price: { type: 'float', default: 5 } } as const;
+  const run = async () =>
+    (await coder.batch({ prompt, inputs, outputs, files: join(cwd, 'in'), out: join(cwd, 'out') })).result();
+  const notes = [expect.stringMatching(/^Version v1 is unconfirmed.*finds nothing.*cheap\.csv.*autocoder generate/)];
+  expect(await run()).toMatchObject({ ok: 1, generations: [{ verdict: 'unconfirmed' }], notes });
+  write(cwd, { 'in/later.csv': ofVendor(0, 2) });
+  expect(await run()).toMatchObject({ ok: 2, generations: [], notes });
+});
