@@ -1,8 +1,9 @@
 import { resolve } from 'node:path';
 import { checkGrants, loadTask } from '../lib/saved-task/index.js';
-import { type BatchHandle, startBatch } from './batch/handle.js';
+import type { BatchHandle } from './batch/handle.js';
 import type { Host } from './batch/request.js';
 import { Schedules } from './batch/schedules.js';
+import { startBatch } from './batch/start.js';
 import type { BatchRequest, PromptBatch, TaskBatch } from './batch/types.js';
 import { ClientContext } from './context.js';
 import { type DebugRequest, type DebugResult, debug } from './debug.js';

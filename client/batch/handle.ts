@@ -1,12 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { WorkflowNotFoundError } from '@temporalio/client';
-import type { BatchProgress, BatchSummary, BatchRequest as Wire } from '../../common/contracts/batch.js';
-import { checkWritable } from '../../common/disk.js';
+import type { BatchProgress, BatchSummary } from '../../common/contracts/batch.js';
 import { AutoCoderError, messageOf } from '../../common/errors.js';
-import { hashOf } from '../../common/hash.js';
 import {
   type BatchStorage,
-  batchIdOf,
   LAYOUT,
   listParts,
   openStorage,
@@ -15,20 +11,14 @@ import {
   readManifest,
   readRows,
 } from '../../lib/batch-folder/index.js';
-import { isS3Address } from '../../lib/store/index.js';
-import type { ClientContext } from '../context.js';
-
 import { mergeOptions } from '../options.js';
-
 import { Queries } from '../queries.js';
-
 import type { AnyValues } from '../types.js';
 import { decodeValues } from '../values.js';
-import { WorkflowRun } from '../workflow-run.js';
-import { checkNotifyVariable } from './outlets.js';
-import { fetchOut, relayed, relayedIdOf, sendOut } from './relay.js';
-import { type Encoded, encodeBatch, type Host, mayGenerate, variablesOf } from './request.js';
-import type { BatchRequest, FileResult } from './types.js';
+import type { WorkflowRun } from '../workflow-run.js';
+import { fetchOut } from './relay.js';
+import { type Encoded, mayGenerate } from './request.js';
+import type { FileResult } from './types.js';
 
 const POLL_MS = 250;
 const QUERY_PATIENCE_MS = 30_000;
@@ -144,49 +134,4 @@ export class BatchHandle<R = AnyValues> {
       return { ...told, status: 'failed', error: messageOf(refusal) };
     }
   }
-}
-
-async function isOpen(context: ClientContext, id: string): Promise<boolean> {
-  try {
-    return (await (await context.client()).workflow.getHandle(id).describe()).status.name === 'RUNNING';
-  } catch (error) {
-    if (error instanceof WorkflowNotFoundError) return false;
-    throw error;
-  }
-}
-
-function describe({ task, request, files, uploads, out }: Wire): string {
-  const sources = [...files.slice(0, 5), ...(files.length > 5 ? ['…'] : []), ...(uploads ? ['uploaded files'] : [])];
-  return `**Files:** ${sources.join(', ')}\n\n**Results:** ${out}\n\n${(task?.request ?? request)?.prompt}`;
-}
-
-/** A batch under another name is the same batch. */
-function workOf(request: Wire): string {
-  return hashOf({ ...request, options: { ...request.options, name: undefined } });
-}
-
-export async function startBatch(host: Host, job: BatchRequest): Promise<BatchHandle> {
-  const { context } = host;
-  const encoded = await encodeBatch(host, job);
-  if (!isS3Address(encoded.request.out)) checkWritable(encoded.request.out);
-  checkNotifyVariable(context, encoded.request);
-  const request = context.isEmbedded ? encoded.request : await relayed(context, encoded.request);
-  const id = request.relay ? await relayedIdOf(request) : batchIdOf(request);
-  if (request.relay && !(await isOpen(context, id))) await sendOut(context, request);
-  const remote = await WorkflowRun.start<BatchSummary>(context, {
-    type: 'batch',
-    id,
-    input: request,
-    name: request.options.name,
-    summary: `Batch ${request.options.name} into ${request.out}`,
-    details: describe(request),
-    variables: variablesOf(request),
-  });
-  if (remote.attached && workOf((await remote.input()) as Wire) !== workOf(request)) {
-    throw new AutoCoderError(
-      'bad_input',
-      `A different batch is writing to ${request.out}. Wait for it, end it with \`autocoder cancel ${id}\`, or choose another folder.`,
-    );
-  }
-  return new BatchHandle(remote, { ...encoded, request });
 }
