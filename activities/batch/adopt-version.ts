@@ -14,7 +14,7 @@ const OWN_TESTS_LEFT_OUT: Evidence = {
 /** Keeps a generated task as the next version, and gives the spec that can run it. */
 export async function adoptVersion(
   dependencies: Dependencies,
-  { job: ref, task: generated, sample }: { job: Ref; task: TaskDefinition; sample: string },
+  { job: ref, task: generated, sample, columns }: { job: Ref; task: TaskDefinition; sample: string; columns?: string },
 ): Promise<{ job: Ref; version: string }> {
   const { spec, storage } = await openBatch(dependencies, ref);
   const { request, lineage, notes } = spec;
@@ -25,7 +25,7 @@ export async function adoptVersion(
     evidence: [...generated.evidence, ...(request.task?.userTests ? [OWN_TESTS_LEFT_OUT] : [])],
   };
   const manifest = await readManifest(storage, request.out);
-  const version = await addVersion(dependencies, storage, manifest, request, { lineage, task, sample });
+  const version = await addVersion(dependencies, storage, manifest, request, { lineage, task, sample, columns });
   if (!spec.versions.some(({ name }) => name === version.name))
     spec.versions.push(await runnable(dependencies, request, version, notes));
   return { job: await dependencies.store.put(JSON.stringify(spec)), version: version.name };

@@ -16,6 +16,8 @@ const PAGE_FILES = 1000;
 export interface Runnable {
   name: string;
   task: TaskDefinition;
+  /** As in its `Version`. */
+  columns?: string;
   inputs: Values;
   /** Those of the fixed inputs, which every file's result then carries. */
   anomalies?: Anomaly[];

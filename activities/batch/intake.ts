@@ -19,9 +19,9 @@ export type Intake =
   { version: Runnable; input: Input; watch: Watch } | Pick<Row, 'status' | 'error' | 'cause' | 'shape'>;
 
 /** The columns of the sample that a version was generated from. */
-export function columnsOf({ task }: Runnable, each: string): string {
+export function columnsOf({ task, columns }: Runnable, each: string): string {
   const contract = task.contracts[each];
-  return contract ? shapeOf(contract as unknown as Table) : RAW;
+  return columns ?? (contract ? shapeOf(contract) : RAW);
 }
 
 /** A message about one file, without the file's name, its cells and its line numbers. */

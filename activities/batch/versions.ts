@@ -31,7 +31,8 @@ export async function addVersion(
   wanted: Omit<Version, 'name' | 'lock'>,
 ): Promise<Version> {
   let version = manifest.versions.find(
-    ({ lineage, task }) => lineage === wanted.lineage && identityOf(task) === identityOf(wanted.task),
+    ({ lineage, task, columns = wanted.columns }) =>
+      lineage === wanted.lineage && columns === wanted.columns && identityOf(task) === identityOf(wanted.task),
   );
   if (!version) {
     const lock = await readText(store, wanted.task.environment.lock);
@@ -55,7 +56,7 @@ export async function addVersion(
 export async function runnable(
   dependencies: Dependencies,
   { each, inputs: fixed }: BatchRequest,
-  { name, task, lock }: Version,
+  { name, task, columns, lock }: Version,
   notes: string[],
 ): Promise<Runnable> {
   await dependencies.store.put(lock);
@@ -71,5 +72,5 @@ export async function runnable(
   }
   notes.push(...[...admitted.notes, ...admitted.violations].filter((note) => !notes.includes(note)));
   const { inputs, anomalies } = admitted;
-  return { name, task: { ...task, tests: '', userTests: undefined, evidence: [] }, inputs, anomalies };
+  return { name, task: { ...task, tests: '', userTests: undefined, evidence: [] }, columns, inputs, anomalies };
 }

@@ -11,6 +11,8 @@ export interface Version {
   lineage: string;
   /** The file that it was generated from. A task that was given has none. */
   sample?: string;
+  /** The shape of that file as a batch groups it. The contract's differs when the plan chose other sheets. */
+  columns?: string;
   task: TaskDefinition;
   /** The text of the lock, since the store may be pruned. */
   lock: string;

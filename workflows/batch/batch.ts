@@ -102,7 +102,8 @@ async function generateFor(
     return { error: unwrapFailure(failure).message };
   });
 
-  const adopted = task && (await work('keep the new version').adoptVersion({ job: state.job, task, sample }));
+  const origin = { sample, columns: shape.columns };
+  const adopted = task && (await work('keep the new version').adoptVersion({ job: state.job, task, ...origin }));
   const failure = adopted ? undefined : (error ?? '').slice(0, 2000);
   state.tried.push({ ...shape, error: failure, interrupted: verdict === undefined });
   tracker.progress.generations.push({

@@ -102,3 +102,22 @@ test('every run says that a version is unconfirmed, when it found nothing in the
   write(cwd, { 'in/later.csv': ofVendor(0, 2) });
   expect(await run()).toMatchObject({ ok: 2, generations: [], notes });
 });
+
+test('a version whose plan chose the sheets runs on the workbooks that it was generated for', async () => {
+  const job = new URL('../evidence/jobs/two-sheets/', import.meta.url);
+  const reply = (step: string) => readFileSync(new URL(`replies/${step}.txt`, job), 'utf8');
+  const { coder, model } = await shared.scripted({ plan: reply('plan'), code: reply('code'), tests: reply('tests') });
+  const book = readFileSync(new URL('book.xlsx', job));
+  const cwd = write(files.folder(), { 'in/a.xlsx': book });
+  const prompt = "The Revenue sheet's total over the Units sheet's, by region.";
+  const places = { files: join(cwd, 'in'), out: join(cwd, 'out') };
+  const run = async () =>
+    (await coder.batch({ prompt, inputs: { book: 'file' }, outputs: { prices: 'json' }, ...places })).result();
+  expect(await run()).toMatchObject({ ok: 1, drifted: 0, generations: [{ version: 'v1' }] });
+  expect(resultsIn(places.out)[0].outputs.prices).toEqual({ APAC: 46.3, EMEA: 46.95, NA: 40.48 });
+
+  const calls = model.calls();
+  write(cwd, { 'in/b.xlsx': book });
+  expect(await run()).toMatchObject({ ok: 2, drifted: 0, generations: [] });
+  expect(model.calls()).toBe(calls);
+});
