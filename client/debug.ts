@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { access, chmod, chown, constants, readFile, stat } from 'node:fs/promises';
-import { basename, dirname } from 'node:path';
+import { dirname } from 'node:path';
 import { z } from 'zod';
 import { type DebugFindings, type DebugInput, type DebugOutcome, debugInputSchema } from '../common/contracts/debug.js';
 import type { Ref } from '../common/contracts/values.js';
@@ -12,7 +12,7 @@ import { checkGrants } from '../lib/saved-task/index.js';
 import type { ClientContext } from './context.js';
 import { gather } from './debug/gather.js';
 import { gatherTask, taskAround } from './debug/saved-task.js';
-import { type AutoCoderOptions, mergeOptions, parseOptions, splitOptions } from './options.js';
+import { type AutoCoderOptions, mergeOptions, nameOfPath, parseOptions, splitOptions } from './options.js';
 import { upload } from './upload.js';
 import { WorkflowRun } from './workflow-run.js';
 
@@ -121,7 +121,7 @@ export async function startDebug(
 ): Promise<DebugRun> {
   const { options: own, rest } = splitOptions(job);
   const { inputs, write, signal, docs, expected, ...given } = validate(requestSchema, rest, 'request');
-  const name = /\w[\w .-]{0,63}/.exec(basename(given.file))?.[0];
+  const name = nameOfPath(given.file);
   const task = await taskAround(given.file);
   const saved = task?.contents.manifest;
   const layers: AutoCoderOptions[] = [{ ...DEFAULTS, name }, { ...saved?.options, name: saved?.name }, defaults, own];

@@ -1,3 +1,4 @@
+import { basename, resolve } from 'node:path';
 import { type Options, optionsSchema, type SandboxOptions, sandboxOptionsSchema } from '../common/contracts/options.js';
 import { namedModel } from '../common/model-variables.js';
 import { validate } from '../common/validate.js';
@@ -101,4 +102,9 @@ export function splitOptions<T extends object>(
     options: Object.fromEntries(entries.filter(isOption)),
     rest: Object.fromEntries(entries.filter((entry) => !isOption(entry))) as Omit<T, keyof AutoCoderOptions>,
   };
+}
+
+/** The name of a task or a run that was given none, from its folder or its script. */
+export function nameOfPath(path: string): string | undefined {
+  return /\w[\w .-]{0,63}/.exec(basename(resolve(path)))?.[0];
 }

@@ -6,6 +6,7 @@ import type { Evidence, RunOutcome, RunRequest, TaskDefinition, Verdict } from '
 import type { Fields, Values } from '../common/contracts/values.js';
 import { withPaths } from '../common/cures.js';
 import { AutoCoderError } from '../common/errors.js';
+import { editWarnings, forRunning } from '../common/tasks.js';
 import { saveTask, updateTask } from '../lib/saved-task/index.js';
 import { withTemporary } from '../lib/store/index.js';
 import type { ClientContext } from './context.js';
@@ -146,10 +147,9 @@ export class Task<A = AnyValues, R = AnyValues> {
     const { context, options, samples } = this.#parts;
     const { signal, onLog, onWarning = (message) => process.emitWarning(message, 'AutoCoder') } = controls;
     const store = await context.store();
-    for (const { check, detail } of definition.evidence) if (check === 'edits') onWarning(detail);
+    for (const warning of editWarnings(definition)) onWarning(warning);
     const spelled = (message: string): string => withPaths(message, this.#parts.folderAsGiven);
-    // What only people read stays out of the run's history.
-    const task = { ...definition, tests: '', userTests: undefined, evidence: [] };
+    const task = forRunning(definition);
     const outcome = await withTemporary(store, async (temporary) => {
       const uploaded = await encodeValues(temporary, 'Input', definition.inputs, given, definition.contracts);
       const inputs = { ...samples, ...uploaded };

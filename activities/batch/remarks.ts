@@ -1,4 +1,5 @@
 // What a run says of the results that it replaced, left out, did not count or cannot vouch for.
+import { editWarnings } from '../../common/tasks.js';
 import { count } from '../../common/text.js';
 import { LAYOUT, type Version } from '../../lib/batch-folder/index.js';
 import type { BatchSpec } from './batch-spec.js';
@@ -65,5 +66,5 @@ export function unconfirmedVersions({ lineage }: BatchSpec, versions: Version[])
 /** For a task that was edited after its checks, or failed them. A schedule keeps its own copy of the task. */
 export function uncheckedTask({ request: { task, schedule } }: BatchSpec): string[] {
   const then = schedule ? `, and then: autocoder schedule update ${schedule.id}` : '';
-  return (task?.evidence ?? []).flatMap(({ check, detail }) => (check === 'edits' ? detail + then : []));
+  return task ? editWarnings(task).map((warning) => warning + then) : [];
 }

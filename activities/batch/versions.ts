@@ -1,11 +1,12 @@
 // The versions of a task that an out folder has seen. None is ever replaced or removed.
+
 import { createReadStream } from 'node:fs';
 import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { BatchRequest } from '../../common/contracts/batch.js';
 import type { TaskDefinition } from '../../common/contracts/task.js';
-import { AutoCoderError } from '../../common/errors.js';
 import { hashOf } from '../../common/hash.js';
+import { forRunning, requireInputs } from '../../common/tasks.js';
 import { Watch } from '../../lib/baseline/index.js';
 import type { BatchStorage } from '../../lib/batch-folder/index.js';
 import { LAYOUT, type Manifest, type Version, writeManifest } from '../../lib/batch-folder/index.js';
@@ -62,15 +63,8 @@ export async function runnable(
   await dependencies.store.put(lock);
   const given = { ...defaultsOf(task.inputs), ...fixed };
   const admitted = await admitInputs(dependencies, task.inputs, task.contracts, given, new Watch(task));
-  const missing = Object.entries(task.inputs).filter(([input]) => input !== each && !(input in admitted.inputs));
-  if (missing.length > 0) {
-    const names = missing.map(([input, { type }]) => `${input} (${type})`).join(', ');
-    throw new AutoCoderError(
-      'bad_input',
-      `The task needs a value for: ${names}. On the command line, add --input NAME=VALUE.`,
-    );
-  }
+  requireInputs(task.inputs, [each, ...Object.keys(admitted.inputs)]);
   notes.push(...[...admitted.notes, ...admitted.violations].filter((note) => !notes.includes(note)));
   const { inputs, anomalies } = admitted;
-  return { name, task: { ...task, tests: '', userTests: undefined, evidence: [] }, columns, inputs, anomalies };
+  return { name, task: forRunning(task), columns, inputs, anomalies };
 }

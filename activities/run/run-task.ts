@@ -1,6 +1,6 @@
 import type { Inputs, StepResult } from '../../common/contracts/execution.js';
 import type { RunOutcome, RunRequest } from '../../common/contracts/task.js';
-import { AutoCoderError } from '../../common/errors.js';
+import { requireInputs } from '../../common/tasks.js';
 import { refusalOf, Watch } from '../../lib/baseline/index.js';
 import { describeFailure, withScratch } from '../../lib/sandbox/index.js';
 import { type Store, withTemporary } from '../../lib/store/index.js';
@@ -63,14 +63,7 @@ async function admitAndRun(
     watch,
     handover,
   );
-  const missing = Object.entries(task.inputs).filter(([name]) => !(name in inputs));
-  if (missing.length > 0) {
-    const names = missing.map(([name, { type }]) => `${name} (${type})`).join(', ');
-    throw new AutoCoderError(
-      'bad_input',
-      `The task needs a value for: ${names}. On the command line, add --input NAME=VALUE.`,
-    );
-  }
+  requireInputs(task.inputs, Object.keys(inputs));
   const notes = [...read.notes, ...read.violations];
   const told = (log: string) => ({ notes, log, ...(anomalies.length > 0 && { anomalies }) });
   const refusal = (log: string): RunOutcome | undefined =>

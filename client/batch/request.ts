@@ -8,8 +8,7 @@ import { AutoCoderError } from '../../common/errors.js';
 import { modelVariables } from '../../common/model-variables.js';
 import { validate } from '../../common/validate.js';
 import type { ClientContext } from '../context.js';
-import { nameOfFolder } from '../folder-name.js';
-import { type AutoCoderOptions, mergeOptions, parseOptions, splitOptions } from '../options.js';
+import { type AutoCoderOptions, mergeOptions, nameOfPath, parseOptions, splitOptions } from '../options.js';
 import { encodeRequest } from '../request.js';
 import type { Task } from '../task.js';
 import type { FieldSpecs, GenerateRequest } from '../types.js';
@@ -49,7 +48,7 @@ async function fromTask(
   const { definition, samples, outputSpecs } = parts;
   const chosen = chooseEach(each, definition.inputs, inputs);
   const { [chosen]: _, ...fixed } = samples;
-  const name = (definition.name === DEFAULT_NAME && parts.folder && nameOfFolder(parts.folder)) || definition.name;
+  const name = (definition.name === DEFAULT_NAME && parts.folder && nameOfPath(parts.folder)) || definition.name;
   const wire = {
     task: definition,
     taskFolder: parts.folderAsGiven,

@@ -3,6 +3,7 @@
 import { ScheduleNotFoundError } from '@temporalio/client';
 import type { BatchRequest as Wire } from '../../common/contracts/batch.js';
 import { AutoCoderError } from '../../common/errors.js';
+import { requireInputs } from '../../common/tasks.js';
 import { batchIdOf, checkOutFolder, folderStorage, listSources, realAddress } from '../../lib/batch-folder/index.js';
 import { isS3Address } from '../../lib/store/index.js';
 import type { ClientContext } from '../context.js';
@@ -46,13 +47,7 @@ export async function checkFolderIsFree(context: ClientContext, id: string, requ
 
 export async function checkRunnable(context: ClientContext, request: Wire): Promise<void> {
   const { cwd, files, out, task, each, inputs } = request;
-  const unset = Object.entries(task?.inputs ?? {})
-    .filter(([name, field]) => name !== each && field.default === undefined && !(name in inputs))
-    .map(([name, { type }]) => `${name} (${type})`);
-  if (unset.length > 0) {
-    const cure = 'On the command line, add --input NAME=VALUE.';
-    throw new AutoCoderError('bad_input', `The task needs a value for: ${unset.join(', ')}. ${cure}`);
-  }
+  requireInputs(task?.inputs ?? {}, [each, ...Object.keys(inputs)]);
   // Only the embedded server's workers are known to share this disk.
   if (!context.isEmbedded) return;
   if (!isS3Address(out)) await checkOutFolder(folderStorage(realAddress(cwd, out)), out);

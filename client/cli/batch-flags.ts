@@ -1,7 +1,9 @@
 // The arguments and flags that `batch` and the `schedule` commands share, and their meaning as a batch.
+
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { TYPE_NAMES } from '../../common/contracts/values.js';
 import { AutoCoderError } from '../../common/errors.js';
+import { editWarnings } from '../../common/tasks.js';
 import type { AutoCoder } from '../auto-coder.js';
 import type { BatchRequest, PromptBatch, TaskBatch } from '../batch/types.js';
 import { type AutoCoderOptions, mergeOptions } from '../options.js';
@@ -125,8 +127,8 @@ export async function batchOf(
     const { samples = {}, outputs = {}, ...request } = await requestOf(prompt, { ...flags, read: [] });
     for (const [input, path] of Object.entries(samples))
       if (read[input]) samples[input] = { path: String(path), ...read[input] };
-    const job = { ...request, samples, outputs, files: [first, ...rest], read: read[each] };
-    return { ...shared, ...mergeOptions(sandboxOptions(flags)), ...job };
+    const batch = { ...request, samples, outputs, files: [first, ...rest], read: read[each] };
+    return { ...shared, ...mergeOptions(sandboxOptions(flags)), ...batch };
   }
 
   const stray = PROMPT_ONLY.find((flag) => flags[flag] !== undefined);
@@ -134,7 +136,7 @@ export async function batchOf(
   if (rest.length === 0)
     throw new AutoCoderError('bad_input', `Name the files after the task, as in: ${first} 'data/*.csv'`);
   const task = await coder.load(first, sandboxOptions(flags));
-  for (const { check, detail } of task.evidence) if (check === 'edits') warn(detail);
+  for (const warning of editWarnings(task)) warn(warning);
   const fixed = pairs('--input', flags.input);
   const files = Object.keys(task.inputs).filter((input) => task.inputs[input]?.type === 'file');
   const read = parseReadFlags(flags.read, files)[files.find((input) => !(input in fixed)) ?? ''];

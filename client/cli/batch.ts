@@ -3,6 +3,7 @@ import { Command } from 'commander';
 import type { BatchSummary } from '../../common/contracts/batch.js';
 import { withPaths } from '../../common/cures.js';
 import { AutoCoderError } from '../../common/errors.js';
+import { editWarnings } from '../../common/tasks.js';
 import { count } from '../../common/text.js';
 import { RESULT_FILES } from '../../lib/batch-folder/index.js';
 import { AutoCoder } from '../auto-coder.js';
@@ -85,9 +86,11 @@ async function follow(handle: BatchHandle): Promise<BatchSummary> {
 
 async function batch(first: string, rest: string[], flags: BatchFlags): Promise<void> {
   const coder = new AutoCoder();
-  const handle = await coder.batch((await batchOf(coder, first, rest, flags)) as TaskBatch);
+  const request = (await batchOf(coder, first, rest, flags)) as TaskBatch;
+  const handle = await coder.batch(request);
   const summary = await follow(handle);
-  for (const note of summary.notes) warn(note);
+  const toldAtStart = typeof request.task === 'object' ? editWarnings(request.task) : [];
+  for (const note of summary.notes) if (!toldAtStart.includes(note)) warn(note);
   for (const { message, example, files, generated } of summary.anomalies ?? []) {
     const where = files > 1 ? `${example}, and ${count(files - 1, 'more file')}` : example;
     const folder = generated ? `${flags.out}/versions/${generated}` : first;

@@ -3,8 +3,7 @@ import { Command } from 'commander';
 import { checkWritable } from '../../common/disk.js';
 import { checkTaskFolder } from '../../lib/saved-task/index.js';
 import { AutoCoder } from '../auto-coder.js';
-import { nameOfFolder } from '../folder-name.js';
-import { type AutoCoderOptions, mergeOptions } from '../options.js';
+import { type AutoCoderOptions, mergeOptions, nameOfPath } from '../options.js';
 import { converse } from './converse.js';
 import {
   addModelFlags,
@@ -40,7 +39,7 @@ interface Flags extends RequestFlags, ModelFlags, SandboxFlags, JsonFlag, Pick<A
 async function generate(prompt: string, flags: Flags): Promise<void> {
   const { out, backend, agentMaxTurns, candidates, skipTests, privacy, maxSampleRows, interactive, answerTimeout } =
     flags;
-  const name = flags.name ?? (out ? nameOfFolder(out) : undefined);
+  const name = flags.name ?? (out ? nameOfPath(out) : undefined);
   const own = {
     name,
     backend,

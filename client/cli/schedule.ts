@@ -1,4 +1,5 @@
 import { Command } from 'commander';
+import { editWarnings } from '../../common/tasks.js';
 import { loadTask } from '../../lib/saved-task/index.js';
 import { AutoCoder } from '../auto-coder.js';
 import type { ScheduleInfo, ScheduleRun } from '../batch/schedules.js';
@@ -92,7 +93,7 @@ async function update(
   const { schedule } = new AutoCoder();
   const stored = await schedule.request(id);
   const loaded = task === undefined ? undefined : await loadTask(await new ClientContext().store(), task);
-  for (const { check, detail } of loaded?.definition.evidence ?? []) if (check === 'edits') warn(detail);
+  for (const warning of loaded ? editWarnings(loaded.definition) : []) warn(warning);
   const fields = {
     [stored.each]: { type: 'file' as const },
     ...(loaded?.definition ?? stored.task ?? stored.request)?.inputs,

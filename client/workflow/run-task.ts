@@ -1,6 +1,7 @@
 import { log } from '@temporalio/workflow';
 import type { Anomaly, OnAnomaly } from '../../common/contracts/anomaly.js';
 import type { RunOutcome } from '../../common/contracts/task.js';
+import { editWarnings, forRunning } from '../../common/tasks.js';
 import type { RunOptions } from '../options.js';
 import type { AnyValues } from '../types.js';
 import { failure, runChild } from './child.js';
@@ -26,16 +27,14 @@ export async function runTask<A = AnyValues, R = AnyValues>(
 ): Promise<WorkflowResults<R>> {
   const { options, samples, ...task } = await taskOf(given as WorkflowTask | string, changed, taskQueue);
   const input = {
-    // What only people read stays out of the run's history.
-    task: { ...task, tests: '', userTests: undefined, evidence: [] },
+    task: forRunning(task),
     inputs: { ...samples, ...encodeValues(task.inputs, inputs as AnyValues) },
     options,
     onAnomaly,
   };
   const { name } = task;
   const { result } = await runChild<RunOutcome>({ type: 'run', input, name, summary: `Run ${name}`, taskQueue });
-  const edits = task.evidence.filter(({ check }) => check === 'edits').map(({ detail }) => detail);
-  for (const note of [...edits, ...result.notes]) onWarning(note);
+  for (const note of [...editWarnings(task), ...result.notes]) onWarning(note);
   const { anomalies = [] } = result;
   if (result.status === 'failed' && result.refused) throw failure('bad_input', result.error, ...anomalies);
   for (const anomaly of anomalies) onWarning(`Anomaly: ${anomaly.message}`, anomaly);
