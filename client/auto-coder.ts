@@ -24,13 +24,13 @@ export class AutoCoder {
   readonly schedule: Schedules;
   readonly #host: Host;
   readonly #options: AutoCoderOptions;
-  readonly #link: ClientContext;
+  readonly #context: ClientContext;
 
   constructor(options: AutoCoderOptions = {}) {
     parseOptions(options);
     this.#options = options;
-    this.#link = new ClientContext(options.settings);
-    this.#host = { context: this.#link, options, load: (folder, changed) => this.load(folder, changed) };
+    this.#context = new ClientContext(options.settings);
+    this.#host = { context: this.#context, options, load: (folder, changed) => this.load(folder, changed) };
     this.schedule = new Schedules(this.#host);
   }
 
@@ -39,8 +39,8 @@ export class AutoCoder {
     const S extends Samples = None,
     const I extends FieldSpecs = None,
     const O extends FieldSpecs = None,
-  >(job: GenerateRequest<S, I, O> & AutoCoderOptions): Promise<GenerateResult<Arguments<S, I>, Results<O>>> {
-    return new AutoCoder({ settings: job.settings }).generate<S, I, O>(job);
+  >(request: GenerateRequest<S, I, O> & AutoCoderOptions): Promise<GenerateResult<Arguments<S, I>, Results<O>>> {
+    return new AutoCoder({ settings: request.settings }).generate<S, I, O>(request);
   }
 
   /** Plans, writes, checks and repairs a task. Code that never passes is a result with `success: false`, not an error. */
@@ -56,32 +56,32 @@ export class AutoCoder {
   ): Promise<GenerateHandle<Arguments<S, I>, Results<O>>> {
     const { options, rest } = splitOptions(spec);
     const parsed = parseOptions(mergeOptions(this.#options, options));
-    const request = await encodeRequest(await this.#link.store(), rest as GenerateRequest, parsed);
-    return startGenerate(this.#link, request, spec.outputs);
+    const request = await encodeRequest(await this.#context.store(), rest as GenerateRequest, parsed);
+    return startGenerate(this.#context, request, spec.outputs);
   }
 
   attach<A = AnyValues, R = AnyValues>(id: string): Promise<GenerateHandle<A, R>> {
-    return attachGenerate(this.#link, id);
+    return attachGenerate(this.#context, id);
   }
 
   /** Reproduces a script's failure, and finds the smallest fix. A fix that is not found is a result, not an error. */
-  debug(job: DebugRequest & Omit<AutoCoderOptions, 'settings'>): Promise<DebugResult> {
-    return debug(this.#link, this.#options, job);
+  debug(request: DebugRequest & Omit<AutoCoderOptions, 'settings'>): Promise<DebugResult> {
+    return debug(this.#context, this.#options, request);
   }
 
   /** Starts a task, or a prompt, on many files. If the same batch is already open, this attaches to it. */
-  batch<A = AnyValues, R = AnyValues>(job: TaskBatch<A, R>): Promise<BatchHandle<R>>;
-  batch<const O extends FieldSpecs>(job: PromptBatch<O>): Promise<BatchHandle<Results<O>>>;
-  batch(job: BatchRequest): Promise<BatchHandle> {
-    return startBatch(this.#host, job);
+  batch<A = AnyValues, R = AnyValues>(request: TaskBatch<A, R>): Promise<BatchHandle<R>>;
+  batch<const O extends FieldSpecs>(request: PromptBatch<O>): Promise<BatchHandle<Results<O>>>;
+  batch(request: BatchRequest): Promise<BatchHandle> {
+    return startBatch(this.#host, request);
   }
 
   /** Opens a saved task. It keeps the limits that it was checked with, unless options say otherwise. */
   async load<A = AnyValues, R = AnyValues>(folder: string, options: TaskOptions = {}): Promise<SavedTask<A, R>> {
-    const { definition, needs, ...saved } = await loadTask(await this.#link.store(), folder);
+    const { definition, needs, ...saved } = await loadTask(await this.#context.store(), folder);
     const base = parseOptions(mergeRunOptions(saved.options, this.#options));
     const parts = {
-      context: this.#link,
+      context: this.#context,
       definition,
       options: base,
       samples: {},
@@ -95,6 +95,6 @@ export class AutoCoder {
 
   /** Closes the connection. Open runs go on, and a later call connects again. */
   close(): Promise<void> {
-    return this.#link.close();
+    return this.#context.close();
   }
 }

@@ -68,7 +68,7 @@ const requestSchema = z.strictObject({
 });
 
 export interface DebugRun {
-  remote: WorkflowRun<DebugOutcome>;
+  run: WorkflowRun<DebugOutcome>;
   /** Waits for the run, and writes the fix if that was asked for. */
   result(): Promise<DebugResult>;
 }
@@ -117,9 +117,9 @@ async function launch(context: ClientContext, input: DebugInput): Promise<Workfl
 export async function startDebug(
   context: ClientContext,
   defaults: AutoCoderOptions,
-  job: DebugRequest,
+  request: DebugRequest,
 ): Promise<DebugRun> {
-  const { options: own, rest } = splitOptions(job);
+  const { options: own, rest } = splitOptions(request);
   const { inputs, write, signal, docs, expected, ...given } = validate(requestSchema, rest, 'request');
   const name = nameOfPath(given.file);
   const task = await taskAround(given.file);
@@ -149,23 +149,23 @@ export async function startDebug(
     // Each repair is one reply, whoever writes the code of new tasks.
     options: { ...options, backend: 'pipeline' },
   };
-  const remote = await launch(context, validate(debugInputSchema, input, 'request'));
+  const run = await launch(context, validate(debugInputSchema, input, 'request'));
   return {
-    remote,
+    run,
     async result() {
-      const outcome = await remote.result(signal);
-      if (!write || !outcome.bytes) return resultOf(remote, outcome);
-      await writeFix(remote, path, layout.files[layout.script] as Ref, outcome.bytes.script);
-      return { ...resultOf(remote, outcome), written: true };
+      const outcome = await run.result(signal);
+      if (!write || !outcome.bytes) return resultOf(run, outcome);
+      await writeFix(run, path, layout.files[layout.script] as Ref, outcome.bytes.script);
+      return { ...resultOf(run, outcome), written: true };
     },
   };
 }
 
-/** `job` may also hold options, which win over `defaults`. */
+/** `request` may also hold options, which win over `defaults`. */
 export async function debug(
   context: ClientContext,
   defaults: AutoCoderOptions,
-  job: DebugRequest,
+  request: DebugRequest,
 ): Promise<DebugResult> {
-  return (await startDebug(context, defaults, job)).result();
+  return (await startDebug(context, defaults, request)).result();
 }

@@ -14,38 +14,38 @@ export class GenerateHandle<A = AnyValues, R = AnyValues> {
   readonly id: string;
   /** The run in the Web UI. */
   readonly url: string;
-  readonly #remote: WorkflowRun<Outcome>;
+  readonly #run: WorkflowRun<Outcome>;
   readonly #request?: Request;
   readonly #outputSpecs?: FieldSpecs;
 
   /** @internal */
-  constructor(remote: WorkflowRun<Outcome>, request?: Request, outputSpecs?: FieldSpecs) {
-    this.id = remote.id;
-    this.url = remote.url;
-    this.#remote = remote;
+  constructor(run: WorkflowRun<Outcome>, request?: Request, outputSpecs?: FieldSpecs) {
+    this.id = run.id;
+    this.url = run.url;
+    this.#run = run;
     this.#request = request;
     this.#outputSpecs = outputSpecs;
   }
 
   /** The messages, the current code, the iteration, the error, the output, and what the run waits for. */
   state(): Promise<RunState> {
-    return this.#remote.query('state');
+    return this.#run.query('state');
   }
 
   async result(): Promise<GenerateResult<A, R>> {
-    const [remote, outputSpecs] = [this.#remote, this.#outputSpecs];
-    return createResult<A, R>(await remote.result(), {
-      remote,
+    const [run, outputSpecs] = [this.#run, this.#outputSpecs];
+    return createResult<A, R>(await run.result(), {
+      run,
       outputSpecs,
-      store: await remote.context.store(),
+      store: await run.context.store(),
       request: await this.request(),
-      generate: async (request) => (await startGenerate<A, R>(remote.context, request, outputSpecs)).result(),
+      generate: async (request) => (await startGenerate<A, R>(run.context, request, outputSpecs)).result(),
     });
   }
 
   /** Answers `state().pending`. A string answers a question. */
   async answer(answer: Answer | string): Promise<void> {
-    await this.#remote.update(
+    await this.#run.update(
       'answer',
       validate(answerSchema, typeof answer === 'string' ? { text: answer } : answer, 'answer'),
     );
@@ -53,17 +53,17 @@ export class GenerateHandle<A = AnyValues, R = AnyValues> {
 
   /** Returns once the run has closed and its processes are gone. */
   cancel(): Promise<void> {
-    return this.#remote.cancel();
+    return this.#run.cancel();
   }
 
   /** @internal */
   async request(): Promise<Request> {
-    return this.#request ?? validate(requestSchema, await this.#remote.input(), 'request');
+    return this.#request ?? validate(requestSchema, await this.#run.input(), 'request');
   }
 
   /** @internal */
-  get remote(): WorkflowRun<Outcome> {
-    return this.#remote;
+  get run(): WorkflowRun<Outcome> {
+    return this.#run;
   }
 }
 
@@ -76,7 +76,7 @@ export async function startGenerate<A, R>(
   const { options, prompt } = request;
   const [{ requireKey }, { runIdOf }] = await Promise.all([import('./require-key.js'), import('./run-id.js')]);
   await requireKey(context, request);
-  const remote = await WorkflowRun.start<Outcome>(context, {
+  const run = await WorkflowRun.start<Outcome>(context, {
     type: 'generate',
     id: await runIdOf(context, 'generate', request),
     input: request,
@@ -85,12 +85,12 @@ export async function startGenerate<A, R>(
     details: `**Model:** ${options.model ?? 'the default'}\n\n${prompt}`,
     variables: [...modelVariables(options), ...options.secrets],
   });
-  return new GenerateHandle(remote, request, outputSpecs);
+  return new GenerateHandle(run, request, outputSpecs);
 }
 
 export async function attachGenerate<A, R>(context: ClientContext, id: string): Promise<GenerateHandle<A, R>> {
-  const remote = await WorkflowRun.attach<Outcome>(context, id);
-  if (remote.type !== 'generate')
-    throw new AutoCoderError('bad_input', `${id} is a ${remote.type} workflow, not a generation.`);
-  return new GenerateHandle(remote);
+  const run = await WorkflowRun.attach<Outcome>(context, id);
+  if (run.type !== 'generate')
+    throw new AutoCoderError('bad_input', `${id} is a ${run.type} workflow, not a generation.`);
+  return new GenerateHandle(run);
 }

@@ -30,7 +30,7 @@ export interface GenerateResult<A = AnyValues, R = AnyValues> extends Findings {
 }
 
 export interface Source<A, R> {
-  remote: WorkflowRun<Outcome>;
+  run: WorkflowRun<Outcome>;
   store: Store;
   request: Request;
   outputSpecs?: FieldSpecs;
@@ -51,7 +51,7 @@ function markdownOf({ solution, verdict, error, sources }: Findings): string {
 
 export function createResult<A, R>(outcome: Outcome, source: Source<A, R>): GenerateResult<A, R> {
   const { task: definition, samples, sampleOutputs, ...findings } = outcome;
-  const { remote, store, request, outputSpecs } = source;
+  const { run, store, request, outputSpecs } = source;
   const sampleFields: Fields = Object.fromEntries(
     Object.entries(samples).map(([name, value]) => [name, { type: 'files' in (value as object) ? 'dir' : 'file' }]),
   );
@@ -60,7 +60,7 @@ export function createResult<A, R>(outcome: Outcome, source: Source<A, R>): Gene
       throw new AutoCoderError('failed', `The generation failed, so there is no task. ${findings.error ?? ''}`);
     return new Task(
       {
-        context: remote.context,
+        context: run.context,
         definition,
         options: request.options,
         samples,
@@ -71,8 +71,8 @@ export function createResult<A, R>(outcome: Outcome, source: Source<A, R>): Gene
     );
   };
   return {
-    id: remote.id,
-    url: remote.url,
+    id: run.id,
+    url: run.url,
     ...findings,
     originalSamples: decodeValues(store, sampleFields, samples) as GenerateResult['originalSamples'],
     get sampleOutputs() {

@@ -153,7 +153,7 @@ export class Task<A = AnyValues, R = AnyValues> {
     const outcome = await withTemporary(store, async (temporary) => {
       const uploaded = await encodeValues(temporary, 'Input', definition.inputs, given, definition.contracts);
       const inputs = { ...samples, ...uploaded };
-      const remote = await WorkflowRun.start<RunOutcome>(context, {
+      const run = await WorkflowRun.start<RunOutcome>(context, {
         type: 'run',
         id: namedId('run', this.name),
         input: { task, inputs, options, ...watching },
@@ -161,7 +161,7 @@ export class Task<A = AnyValues, R = AnyValues> {
         summary: `Run ${this.name}`,
         variables: options.secrets,
       });
-      return remote.result(signal);
+      return run.result(signal);
     }).catch((error: unknown) => {
       if (error instanceof AutoCoderError) error.message = spelled(error.message);
       throw error;

@@ -32,23 +32,23 @@ export class BatchHandle<R = AnyValues> {
   readonly id: string;
   /** The run in the Web UI. */
   readonly url: string;
-  readonly #remote: WorkflowRun<BatchSummary>;
+  readonly #run: WorkflowRun<BatchSummary>;
   readonly #encoded: Encoded;
   readonly #queries: Queries;
   #result?: Promise<BatchSummary>;
 
   /** @internal */
-  constructor(remote: WorkflowRun<BatchSummary>, encoded: Encoded) {
-    this.id = remote.id;
-    this.url = remote.url;
-    this.#remote = remote;
+  constructor(run: WorkflowRun<BatchSummary>, encoded: Encoded) {
+    this.id = run.id;
+    this.url = run.url;
+    this.#run = run;
     this.#encoded = encoded;
-    this.#queries = new Queries(remote.context, remote.id);
+    this.#queries = new Queries(run.context, run.id);
   }
 
   /** The phase, and the counts so far. */
   async progress(): Promise<BatchProgress> {
-    const { context } = this.#remote;
+    const { context } = this.#run;
     await context.serve({ workflowId: this.id, taskQueue: await context.taskQueue(), variables: [], replace: false });
     return this.#queries.ask('progress', QUERY_PATIENCE_MS);
   }
@@ -56,9 +56,9 @@ export class BatchHandle<R = AnyValues> {
   /** The totals, once the results are written. Files that fail are results, not errors. */
   result(): Promise<BatchSummary> {
     const { request } = this.#encoded;
-    this.#result ??= this.#remote
+    this.#result ??= this.#run
       .result()
-      .finally(() => request.relay && fetchOut(this.#remote.context, request))
+      .finally(() => request.relay && fetchOut(this.#run.context, request))
       .catch((error: unknown) => {
         if (!(error instanceof AutoCoderError && error.code === 'cancelled')) throw error;
         const kept = `What it finished is in ${request.out}. Run it again to do the rest.`;
@@ -69,7 +69,7 @@ export class BatchHandle<R = AnyValues> {
 
   /** Each file's result, once: this run's as their chunks finish, then possible duplicates and those of earlier runs. */
   async *results(): AsyncGenerator<FileResult<R>> {
-    const { context } = this.#remote;
+    const { context } = this.#run;
     const { request } = this.#encoded;
     const storage = await openStorage({ settings: context.settings, store: await context.store() }, request);
     const given = new Set<string>();
@@ -102,13 +102,13 @@ export class BatchHandle<R = AnyValues> {
 
   /** Returns once the batch has stopped, and has written what it finished. */
   async cancel(): Promise<void> {
-    await this.#remote.cancel();
+    await this.#run.cancel();
     await this.result().catch(() => {});
   }
 
   /** @internal */
-  get remote(): WorkflowRun<BatchSummary> {
-    return this.#remote;
+  get run(): WorkflowRun<BatchSummary> {
+    return this.#run;
   }
 
   #isListing(): Promise<boolean> {
@@ -124,7 +124,7 @@ export class BatchHandle<R = AnyValues> {
     if (status !== 'ok') return { ...told, status, error };
     const { request, outputSpecs } = this.#encoded;
     const fields = (request.task ?? request.request)?.outputs ?? {};
-    const store = await this.#remote.context.store();
+    const store = await this.#run.context.store();
     // The store may have been pruned since an earlier run.
     for (const [path, blob] of outputFiles(row, fields))
       if (!(await store.has(blob))) await storage.read(path, (content) => store.put(content));

@@ -64,17 +64,17 @@ async function fromPrompt(
   { context, options: own }: Host,
   given: AutoCoderOptions,
   each: string | undefined,
-  job: GenerateRequest,
+  asked: GenerateRequest,
 ): Promise<{ wire: object; outputSpecs?: FieldSpecs }> {
   const options = parseOptions(mergeOptions(own, given));
-  const request = await encodeRequest(await context.store(), job, options);
+  const request = await encodeRequest(await context.store(), asked, options);
   const chosen = checkPromptBatch(request, each);
-  return { wire: { request, each: chosen, options }, outputSpecs: job.outputs };
+  return { wire: { request, each: chosen, options }, outputSpecs: asked.outputs };
 }
 
-export async function encodeBatch(host: Host, job: BatchRequest): Promise<Encoded> {
-  const places = validate(placesSchema, job, 'batch');
-  const { options, rest } = splitOptions(job as TaskBatch & PromptBatch);
+export async function encodeBatch(host: Host, batch: BatchRequest): Promise<Encoded> {
+  const places = validate(placesSchema, batch, 'batch');
+  const { options, rest } = splitOptions(batch as TaskBatch & PromptBatch);
   const {
     files: _,
     out: __,

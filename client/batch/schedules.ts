@@ -62,10 +62,10 @@ export class Schedules {
 
   /** The task and the fixed inputs are taken as they are now. The sources are listed afresh by each run. */
   async create<A = AnyValues, R = AnyValues>(
-    job: ScheduleTiming & (TaskBatch<A, R> | PromptBatch),
+    given: ScheduleTiming & (TaskBatch<A, R> | PromptBatch),
   ): Promise<ScheduleInfo> {
-    const { id, paused, settle, expectEvery, ...timing } = validate(timingSchema, job, 'schedule');
-    const batch = Object.fromEntries(Object.entries(job).filter(([name]) => !(name in timingSchema.shape)));
+    const { id, paused, settle, expectEvery, ...timing } = validate(timingSchema, given, 'schedule');
+    const batch = Object.fromEntries(Object.entries(given).filter(([name]) => !(name in timingSchema.shape)));
     const encoded = await encodeBatch(this.#host, batch as unknown as BatchRequest);
     const request = validate(
       batchRequestSchema,

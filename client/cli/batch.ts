@@ -56,10 +56,10 @@ function describeSummary(summary: BatchSummary, flags: BatchFlags): string {
 }
 
 async function follow(handle: BatchHandle): Promise<BatchSummary> {
-  tell(`${handle.remote.attached ? 'Attached to' : 'Started'} ${handle.id}\n${handle.url}`);
+  tell(`${handle.run.attached ? 'Attached to' : 'Started'} ${handle.id}\n${handle.url}`);
   const bar = new ProgressBar();
   const localMs = bar.live ? POLL_MS.terminal : POLL_MS.log;
-  const pollMs = handle.remote.context.isEmbedded ? localMs : 2 * REMOTE_POLL_MS;
+  const pollMs = handle.run.context.isEmbedded ? localMs : 2 * REMOTE_POLL_MS;
   let over = false;
   const poll = async (): Promise<void> => {
     while (!over) {
@@ -71,7 +71,7 @@ async function follow(handle: BatchHandle): Promise<BatchSummary> {
   };
   void poll();
   try {
-    const summary = await watch(handle.remote, () => handle.result());
+    const summary = await watch(handle.run, () => handle.result());
     bar.show({ ...summary, phase: 'done' });
     return summary;
   } catch (error) {

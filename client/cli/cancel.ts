@@ -4,12 +4,12 @@ import { WorkflowRun } from '../workflow-run.js';
 import { type JsonFlag, print } from './output.js';
 
 async function cancel(id: string, flags: JsonFlag): Promise<void> {
-  const remote = await WorkflowRun.attach(new ClientContext(), id);
-  const before = (await (await remote.handle()).describe()).status.name.toLowerCase();
+  const run = await WorkflowRun.attach(new ClientContext(), id);
+  const before = (await (await run.handle()).describe()).status.name.toLowerCase();
   const cancelled = before === 'running';
-  if (cancelled) await remote.cancel();
-  print(flags, { id: remote.id, cancelled }, () =>
-    cancelled ? `Cancelled ${remote.id}.` : `${remote.id} had already ended: ${before}.`,
+  if (cancelled) await run.cancel();
+  print(flags, { id: run.id, cancelled }, () =>
+    cancelled ? `Cancelled ${run.id}.` : `${run.id} had already ended: ${before}.`,
   );
 }
 

@@ -22,8 +22,8 @@ function ending({ success, verdict, savedVerdict, skipped, updated }: CheckResul
 
 async function check(folder: string, flags: TrialFlags & SandboxFlags & JsonFlag): Promise<void> {
   const task = await new AutoCoder().load(folder, sandboxOptions(flags));
-  const run = await startCheck<AnyValues>(task.source, await trialOf(task.inputs, flags));
-  const result = await follow(run.remote, run.result);
+  const started = await startCheck<AnyValues>(task.source, await trialOf(task.inputs, flags));
+  const result = await follow(started.run, started.result);
   if (!result.success) process.exitCode = 1;
   if (flags.json) return printJson(result);
   const { sampleOutputs } = result;

@@ -71,7 +71,7 @@ async function readAnswer(pending: Pending, signal: AbortSignal): Promise<Answer
 
 /** Shows what the run waits for and, on a terminal, asks for it. */
 export async function converse(handle: GenerateHandle, pending: Pending, over: AbortSignal): Promise<void> {
-  tell(await describePending(handle.remote, pending));
+  tell(await describePending(handle.run, pending));
   if (!process.stdin.isTTY) return;
   // The answer may come from another terminal, or the wait may time out.
   const moot = new AbortController();

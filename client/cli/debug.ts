@@ -54,10 +54,10 @@ function checkTargets({ patch, saveTest }: Flags): void {
   for (const file of [patch, saveTest]) if (file) checkWritable(dirname(file));
 }
 
-async function save({ remote }: DebugRun, result: DebugResult, { patch, saveTest }: Flags): Promise<void> {
-  const diff = patch && (await remote.result()).bytes?.diff;
+async function save({ run }: DebugRun, result: DebugResult, { patch, saveTest }: Flags): Promise<void> {
+  const diff = patch && (await run.result()).bytes?.diff;
   if (diff) {
-    await writeAtomically(patch, await (await remote.context.store()).read(diff));
+    await writeAtomically(patch, await (await run.context.store()).read(diff));
     tell(`Saved the diff in ${patch}.`);
   }
   if (saveTest && result.regressionTest) {
@@ -74,15 +74,15 @@ async function debug(script: string, args: string[], flags: Flags): Promise<void
     skipTests,
   });
   checkTargets(flags);
-  const run = await startDebug(new ClientContext(), options, {
+  const started = await startDebug(new ClientContext(), options, {
     ...{ file: script, args, tests, expected, stdin, docs, write },
     error: await readError(flags.error),
     inputs: pairs('--input', flags.input),
     files: flags.file,
   });
-  const result = await follow(run.remote, () => run.result());
+  const result = await follow(started.run, () => started.result());
   print(flags, result, () => `\n${describeDebug(result)}`);
-  await save(run, result, flags);
+  await save(started, result, flags);
   if (result.written)
     tell(
       `Wrote the fix to ${script}.${(await taskAround(script)) ? ` Bring the task up to date with: autocoder check ${quoted(dirname(script))}` : ''}`,

@@ -10,16 +10,16 @@ const POLL_MS = 300;
 
 /** Shows the steps of a run that keeps a journal until `result` settles. `onPending` is called once for each wait. */
 export async function follow<T>(
-  remote: WorkflowRun<unknown>,
+  run: WorkflowRun<unknown>,
   result: () => Promise<T>,
   onPending?: (pending: Pending, over: AbortSignal) => Promise<void>,
 ): Promise<T> {
-  tell(`${remote.attached ? 'Attached to' : 'Started'} ${remote.id}\n${remote.url}`);
+  tell(`${run.attached ? 'Attached to' : 'Started'} ${run.id}\n${run.url}`);
   const display = new StepDisplay();
   const over = new AbortController();
   // Progress is a courtesy: a query that fails, because a worker is restarting say, must not end the wait.
-  const look = (): Promise<Progress | undefined> => remote.query<Progress>('progress', 3000).catch(() => undefined);
-  const pollMs = remote.context.isEmbedded ? POLL_MS : REMOTE_POLL_MS;
+  const look = (): Promise<Progress | undefined> => run.query<Progress>('progress', 3000).catch(() => undefined);
+  const pollMs = run.context.isEmbedded ? POLL_MS : REMOTE_POLL_MS;
   const poll = async (): Promise<void> => {
     for (let seen = 0; !over.signal.aborted; await sleep(pollMs, undefined, { ref: false })) {
       const progress = await look();
@@ -32,7 +32,7 @@ export async function follow<T>(
     }
   };
   try {
-    const value = await watch(remote, () => Promise.race([result(), poll().then(result)]));
+    const value = await watch(run, () => Promise.race([result(), poll().then(result)]));
     display.show((await look())?.steps ?? []);
     return value;
   } finally {

@@ -58,12 +58,12 @@ async function generate(prompt: string, flags: Flags): Promise<void> {
 
   const handle = await coder.start(request);
   const result = await follow(
-    handle.remote,
+    handle.run,
     () => handle.result(),
     (pending, over) => converse(handle, pending, over),
   );
   if (out && result.success) await result.save(out, { force: flags.force });
-  const shown = new Presentation(handle.remote.context.settings, result, await handle.request());
+  const shown = new Presentation(handle.run.context.settings, result, await handle.request());
   const text = flags.markdown
     ? plain(result.toMarkdown())
     : !flags.json && `\n${await shown.text({ saved: Boolean(out) && result.success })}`;

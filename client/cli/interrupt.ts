@@ -21,21 +21,21 @@ export async function interruptible<T>(wait: (signal: AbortSignal) => Promise<T>
 }
 
 /** Waits for a run. Ctrl-C cancels it, unless another command on this machine waits for it too. */
-export async function watch<T>(remote: WorkflowRun<unknown>, result: () => Promise<T>): Promise<T> {
+export async function watch<T>(run: WorkflowRun<unknown>, result: () => Promise<T>): Promise<T> {
   const { lookUp, makeHome, register, registeredNames, unregister } = await import(
     '../../workers/embedded/registry.js'
   );
-  const { settings } = remote.context;
-  const prefix = `watcher-${hashOf(remote.runId).slice(0, 10)}-`;
+  const { settings } = run.context;
+  const prefix = `watcher-${hashOf(run.runId).slice(0, 10)}-`;
   const own = prefix + process.pid;
   const leave = async (): Promise<never> => {
     await unregister(settings, own);
     const others = (await registeredNames(settings)).filter((name) => name.startsWith(prefix));
     if ((await Promise.all(others.map((name) => lookUp(settings, name)))).some(Boolean)) {
-      tell(`Another command waits for ${remote.id}, so it goes on.`);
+      tell(`Another command waits for ${run.id}, so it goes on.`);
       process.exit(130);
     }
-    await remote.cancel();
+    await run.cancel();
     throw new AutoCoderError('cancelled', 'The run was cancelled.');
   };
   return interruptible(async (signal) => {

@@ -32,9 +32,13 @@ async function refine(folder: string, change: string, flags: Flags): Promise<voi
   checkReportPath(flags.report);
   const outputs = Object.fromEntries(declarations('--output', flags.output).map(({ name, type }) => [name, type]));
   const trial = await trialOf(task.inputs, flags);
-  const run = await startRefine<AnyValues, AnyValues>(task.source, change, { ...trial, outputs, force: flags.force });
-  const result = await follow(run.remote, run.result);
-  const shown = new Presentation(task.source.context.settings, result, run.request);
+  const started = await startRefine<AnyValues, AnyValues>(task.source, change, {
+    ...trial,
+    outputs,
+    force: flags.force,
+  });
+  const result = await follow(started.run, started.result);
+  const shown = new Presentation(task.source.context.settings, result, started.request);
   const changes = paragraphs(describeChanges(result.changes), titled('What changed', paintDiff(result.diff)));
   if (flags.json) printJson(result);
   else console.log(`\n${await shown.text({ saved: true, changes })}`);

@@ -23,7 +23,7 @@ interface Flags extends JsonFlag {
 async function showGeneration(handle: GenerateHandle, flags: Flags): Promise<void> {
   const result = await handle.result();
   const history = result.history.map((entry) => ({ ...entry, diff: diffOf(result.history, entry) }));
-  const shown = new Presentation(handle.remote.context.settings, result, await handle.request());
+  const shown = new Presentation(handle.run.context.settings, result, await handle.request());
   const answer = flags.json || flags.markdown ? '' : await shown.text();
   const text = (): string => [`${result.id}\n${result.url}`, describeHistory(result.history), answer].join('\n\n');
   print(flags, { ...result, status: 'completed', history }, () =>
@@ -37,34 +37,32 @@ async function showGeneration(handle: GenerateHandle, flags: Flags): Promise<voi
 
 async function show(id: string, flags: Flags): Promise<void> {
   checkReportPath(flags.report);
-  const remote = await WorkflowRun.attach<never>(new ClientContext(), id);
-  const { id: workflowId, url, type } = remote;
-  const status = (await (await remote.handle()).describe()).status.name.toLowerCase();
-  if (status === 'completed' && type === 'generate') return showGeneration(new GenerateHandle(remote), flags);
+  const run = await WorkflowRun.attach<never>(new ClientContext(), id);
+  const { id: workflowId, url, type } = run;
+  const status = (await (await run.handle()).describe()).status.name.toLowerCase();
+  if (status === 'completed' && type === 'generate') return showGeneration(new GenerateHandle(run), flags);
 
   const head = { id: workflowId, type, status, url };
   const title = `${workflowId} is ${status}\n${url}`;
   if (status === 'completed' && type === 'debug') {
-    const result = resultOf(remote, await remote.result());
+    const result = resultOf(run, await run.result());
     return print(flags, { ...result, status }, () => `${title}\n\n${describeDebug(result)}`);
   }
   if (status === 'completed') {
-    const result = await remote.result();
+    const result = await run.result();
     return print(flags, { ...head, result }, () => `${title}\n${plain(toJson(result, 2))}`);
   }
   const error =
-    status === 'running'
-      ? undefined
-      : await remote.result().catch((failure: unknown) => unwrapFailure(failure).message);
+    status === 'running' ? undefined : await run.result().catch((failure: unknown) => unwrapFailure(failure).message);
   // Not every workflow keeps a journal, and a query needs a worker.
-  const state = await remote.query<RunState>('state', 10_000).catch(() => undefined);
+  const state = await run.query<RunState>('state', 10_000).catch(() => undefined);
   const lines = [
     title,
     ...(state?.steps ?? []).map(stepLine),
     plain(state?.code ?? ''),
     plain(error ?? state?.error ?? ''),
   ];
-  const waiting = !flags.json && state?.pending && (await describePending(remote, state.pending));
+  const waiting = !flags.json && state?.pending && (await describePending(run, state.pending));
   print(flags, { ...head, ...state, error: error ?? state?.error }, () =>
     [...lines, waiting].filter(Boolean).join('\n'),
   );

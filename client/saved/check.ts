@@ -78,11 +78,11 @@ async function record(source: Source, opened: Opened, outcome: Outcome, verdict:
 export async function startCheck<R>(
   source: Source,
   trial: Trial,
-): Promise<{ remote: WorkflowRun<Outcome>; result(): Promise<CheckResult<R>> }> {
+): Promise<{ run: WorkflowRun<Outcome>; result(): Promise<CheckResult<R>> }> {
   const opened = await openForTrial(source, trial);
   const { request, task } = opened;
   const input: Request = { ...request, code: task.source, options: { ...request.options, cache: 'disable' } };
-  const remote = await WorkflowRun.start<Outcome>(source.context, {
+  const run = await WorkflowRun.start<Outcome>(source.context, {
     type: 'generate',
     id: namedId('check', request.options.name),
     input,
@@ -91,7 +91,7 @@ export async function startCheck<R>(
     variables: request.options.secrets,
   });
   const result = async (): Promise<CheckResult<R>> => {
-    const outcome = await remote.result(trial.signal);
+    const outcome = await run.result(trial.signal);
     const { success, error, sampleOutputs } = outcome;
     const { verdict, evidence } = judge(outcome, opened, { kept: lasting(opened) });
     const skipped = evidence.flatMap(({ check, detail }) => (check === 'skipped' ? [detail] : []));
@@ -101,9 +101,9 @@ export async function startCheck<R>(
       savedVerdict: news ? verdict : task.verdict,
       updated: news ? await record(source, opened, outcome, verdict) : [],
       sampleOutputs: sampleOutputs && (decodeValues(await source.context.store(), task.outputs, sampleOutputs) as R),
-      id: remote.id,
-      url: remote.url,
+      id: run.id,
+      url: run.url,
     };
   };
-  return { remote, result };
+  return { run, result };
 }

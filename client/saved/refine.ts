@@ -62,7 +62,7 @@ export async function startRefine<A, R>(
   source: Source,
   change: string,
   { outputs, force, ...trial }: Refinement,
-): Promise<{ remote: WorkflowRun<Outcome>; request: Request; result(): Promise<RefineResult<A, R>> }> {
+): Promise<{ run: WorkflowRun<Outcome>; request: Request; result(): Promise<RefineResult<A, R>> }> {
   if (!change.trim()) throw new AutoCoderError('bad_input', 'Say what should change.');
   const { context, folder, runOptions } = source;
   const opened = await openForTrial(source, trial, outputs);
@@ -74,7 +74,7 @@ export async function startRefine<A, R>(
     saved: request.saved && { ...request.saved, otherSamples: [] },
   });
   const result = async (): Promise<RefineResult<A, R>> => {
-    const { task: fresh } = await handle.remote.result(trial.signal);
+    const { task: fresh } = await handle.run.result(trial.signal);
     const made = await handle.result();
     const diff = made.solution.source
       ? diffOfFile('solution.py', task.source, made.solution.source) +
@@ -100,5 +100,5 @@ export async function startRefine<A, R>(
     );
     return Object.assign(made, told);
   };
-  return { remote: handle.remote, request, result };
+  return { run: handle.run, request, result };
 }

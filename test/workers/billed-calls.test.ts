@@ -14,7 +14,7 @@ test('a waiting run sends no heartbeat and one query, and can still be cancelled
   const handle = await coder.start({ prompt: 'Wait for the plan.' });
   await plan.reached;
 
-  const queries = vi.spyOn((await handle.remote.context.client()).workflowService, 'queryWorkflow');
+  const queries = vi.spyOn((await handle.run.context.client()).workflowService, 'queryWorkflow');
   for (let look = 0; look < 6; look++) {
     expect((await handle.state()).steps.at(-1).status).toBe('running');
     await sleep(500);

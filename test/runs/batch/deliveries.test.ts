@@ -113,7 +113,7 @@ test("another batch's results are no input, and a link does not let a second bat
 
   // A client that cannot see the link, or a schedule of an earlier release, starts it under another id.
   const { client } = await shared.temporal();
-  const input = { ...(await stuck.remote.input()), out: join(cwd, 'link') };
+  const input = { ...(await stuck.run.input()), out: join(cwd, 'link') };
   const { taskQueue } = await client.workflow.getHandle(stuck.id).describe();
   const second = client.workflow.execute('batch', { workflowId: `${stuck.id}-link`, taskQueue, args: [input] });
   await expect(second).rejects.toMatchObject({ cause: { cause: { message: expect.stringContaining(stuck.id) } } });
