@@ -7,7 +7,7 @@ import { dataConverter } from '../workers/codecs/data-converter.js';
 import { UnknownKeyError } from '../workers/codecs/encryption.js';
 import { ClientContext } from './context.js';
 import type { AutoCoderOptions } from './options.js';
-import { StoredDir, StoredFile } from './stored.js';
+import { StoredDir, StoredFile } from './values/stored.js';
 import type { DirReference, FileReference } from './workflow/types.js';
 
 function isOurChild(context?: SerializationContext): boolean {

@@ -10,12 +10,12 @@ import { editWarnings, forRunning } from '../common/tasks.js';
 import { saveTask, updateTask } from '../lib/saved-task/index.js';
 import { withTemporary } from '../lib/store/index.js';
 import type { ClientContext } from './context.js';
-import { namedId } from './named-id.js';
 import { mergeRunOptions, parseRunOptions, type RunOptions } from './options.js';
+import { namedId } from './temporal/named-id.js';
+import { WorkflowRun } from './temporal/workflow-run.js';
 import type { AnyValues, FieldSpecs } from './types.js';
-import { decodeValues, encodeValues } from './values.js';
+import { decodeValues, encodeValues } from './values/values.js';
 import type { WorkflowTask } from './workflow/types.js';
-import { WorkflowRun } from './workflow-run.js';
 
 export interface TaskOptions extends RunOptions {
   /** How often a run whose script fails is repeated. @default sandboxRetries */

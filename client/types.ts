@@ -2,7 +2,7 @@
 import type { z } from 'zod';
 import type { ReadOptions } from '../common/contracts/tables.js';
 import type { Json, TypeName } from '../common/contracts/values.js';
-import type { StoredDir, StoredFile } from './stored.js';
+import type { StoredDir, StoredFile } from './values/stored.js';
 
 export type Type = TypeName | z.ZodType;
 /** A type, or a type with a description for the model. An input may also have a default. */

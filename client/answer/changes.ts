@@ -1,8 +1,8 @@
 // How a task's outputs on the same samples differ after a change.
 import { diffLines } from 'diff';
 import { count } from '../../common/text.js';
-import { StoredDir, StoredFile } from '../stored.js';
 import type { AnyValues } from '../types.js';
+import { StoredDir, StoredFile } from '../values/stored.js';
 import { spellOutput } from './spell-output.js';
 
 const MOST_BYTES = 4 * 2 ** 20;

@@ -7,8 +7,8 @@ import { AutoCoderError } from '../../common/errors.js';
 import type { Settings } from '../../common/settings.js';
 import { count } from '../../common/text.js';
 import { firstRows, type TableStart } from '../../lib/compare/index.js';
-import { StoredDir, StoredFile } from '../stored.js';
 import type { AnyValues } from '../types.js';
+import { StoredDir, StoredFile } from '../values/stored.js';
 import { spellOutput } from './spell-output.js';
 
 const ROWS = 10;

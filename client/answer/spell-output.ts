@@ -1,5 +1,5 @@
 import { count } from '../../common/text.js';
-import { StoredDir, StoredFile } from '../stored.js';
+import { StoredDir, StoredFile } from '../values/stored.js';
 
 /** A value on one line, unless it is text of several. */
 export function spellOutput(value: unknown): string {

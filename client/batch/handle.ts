@@ -12,10 +12,10 @@ import {
   readRows,
 } from '../../lib/batch-folder/index.js';
 import { mergeOptions } from '../options.js';
-import { Queries } from '../queries.js';
+import { Queries } from '../temporal/queries.js';
+import type { WorkflowRun } from '../temporal/workflow-run.js';
 import type { AnyValues } from '../types.js';
-import { decodeValues } from '../values.js';
-import type { WorkflowRun } from '../workflow-run.js';
+import { decodeValues } from '../values/values.js';
 import { fetchOut } from './relay.js';
 import { type Encoded, mayGenerate } from './request.js';
 import type { FileResult } from './types.js';

@@ -11,7 +11,7 @@ import { checkGrants, loadTask } from '../../lib/saved-task/index.js';
 import type { Store } from '../../lib/store/index.js';
 import type { ClientContext } from '../context.js';
 import { type AutoCoderOptions, mergeOptions, parseOptions, splitOptions } from '../options.js';
-import { encodeValues } from '../values.js';
+import { encodeValues } from '../values/values.js';
 import { chooseEach } from './each.js';
 import { checkOutlets, encodeOutlets } from './outlets.js';
 import { placesSchema } from './request.js';

@@ -2,7 +2,7 @@ import { Command } from 'commander';
 import type { Answer } from '../../common/contracts/answer.js';
 import { AutoCoderError } from '../../common/errors.js';
 import { AutoCoder } from '../auto-coder.js';
-import { readSource } from '../request.js';
+import { readSource } from '../generate/request.js';
 import { converse } from './converse.js';
 import { type JsonFlag, print } from './output.js';
 

@@ -9,7 +9,7 @@ import { RESULT_FILES } from '../../lib/batch-folder/index.js';
 import { AutoCoder } from '../auto-coder.js';
 import type { BatchHandle } from '../batch/handle.js';
 import type { TaskBatch } from '../batch/types.js';
-import { REMOTE_POLL_MS } from '../queries.js';
+import { REMOTE_POLL_MS } from '../temporal/queries.js';
 import { readingFlags, warnOfAnomaly } from './anomalies.js';
 import { addBatchFlags, type BatchFlags, batchOf } from './batch-flags.js';
 import { describeTable } from './combined-table.js';

@@ -1,6 +1,6 @@
 import { Command } from 'commander';
 import { ClientContext } from '../context.js';
-import { WorkflowRun } from '../workflow-run.js';
+import { WorkflowRun } from '../temporal/workflow-run.js';
 import { type JsonFlag, print } from './output.js';
 
 async function cancel(id: string, flags: JsonFlag): Promise<void> {

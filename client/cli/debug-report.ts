@@ -2,7 +2,7 @@
 
 import { clip } from '../../common/text.js';
 import { EVIDENCE_MARKS } from '../../lib/saved-task/index.js';
-import type { DebugResult } from '../debug.js';
+import type { DebugResult } from '../debug/debug.js';
 import { colors, plain } from './output.js';
 import { describeUsage, paintDiff } from './report.js';
 

@@ -7,9 +7,9 @@ import { checkWritable } from '../../common/disk.js';
 import { AutoCoderError } from '../../common/errors.js';
 import { writeAtomically } from '../../common/files.js';
 import { ClientContext } from '../context.js';
+import { type DebugResult, type DebugRun, startDebug } from '../debug/debug.js';
 import { isFile } from '../debug/paths.js';
 import { taskAround } from '../debug/saved-task.js';
-import { type DebugResult, type DebugRun, startDebug } from '../debug.js';
 import { type AutoCoderOptions, mergeOptions } from '../options.js';
 import { describeDebug } from './debug-report.js';
 import {

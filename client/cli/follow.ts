@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Pending, Progress } from '../../common/contracts/outcome.js';
-import { REMOTE_POLL_MS } from '../queries.js';
-import type { WorkflowRun } from '../workflow-run.js';
+import { REMOTE_POLL_MS } from '../temporal/queries.js';
+import type { WorkflowRun } from '../temporal/workflow-run.js';
 import { watch } from './interrupt.js';
 import { tell } from './output.js';
 import { StepDisplay } from './step-display.js';

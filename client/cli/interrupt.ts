@@ -1,6 +1,6 @@
 import { AutoCoderError } from '../../common/errors.js';
 import { hashOf } from '../../common/hash.js';
-import type { WorkflowRun } from '../workflow-run.js';
+import type { WorkflowRun } from '../temporal/workflow-run.js';
 import { tell } from './output.js';
 
 /** Runs `wait` with a signal that Ctrl-C aborts. A second Ctrl-C exits at once. */

@@ -6,8 +6,8 @@ import { isContent } from '../../common/contracts/scalars.js';
 import type { Fields } from '../../common/contracts/values.js';
 import { checkWritable } from '../../common/disk.js';
 import { AutoCoderError, hasCode } from '../../common/errors.js';
-import { StoredDir, StoredFile } from '../stored.js';
 import type { AnyValues } from '../types.js';
+import { StoredDir, StoredFile } from '../values/stored.js';
 import { warn } from './output.js';
 
 /** Other endings, as in `results.v2`, name a folder, unless the output has the same one. */

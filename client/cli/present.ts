@@ -10,7 +10,7 @@ import { writeAtomically } from '../../common/files.js';
 import type { Settings } from '../../common/settings.js';
 import { clip, count } from '../../common/text.js';
 import { type Preview, previewFolder, previewOutputs } from '../answer/preview.js';
-import type { GenerateResult } from '../result.js';
+import type { GenerateResult } from '../generate/result.js';
 import { describeError, describeJudgement, describeOutputs, offerCode, paragraphs, titled } from './describe-answer.js';
 import { plain, tell } from './output.js';
 import { describeUsage, paintDiff } from './report.js';

@@ -5,7 +5,7 @@ import type { Command } from 'commander';
 import { parseScalar } from '../../common/contracts/scalars.js';
 import { TYPE_NAMES, type TypeName } from '../../common/contracts/values.js';
 import { AutoCoderError, messageOf } from '../../common/errors.js';
-import { readSource } from '../request.js';
+import { readSource } from '../generate/request.js';
 import type { FieldSpecs, GenerateRequest } from '../types.js';
 import { repeatable } from './flags.js';
 import { namedPaths, withStandardInput } from './input-files.js';

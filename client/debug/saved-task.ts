@@ -7,10 +7,10 @@ import type { Fields } from '../../common/contracts/values.js';
 import { AutoCoderError } from '../../common/errors.js';
 import { type Contents, definitionOf, editedFiles, readContents } from '../../lib/saved-task/index.js';
 import type { Store } from '../../lib/store/index.js';
-import { readSource } from '../request.js';
+import { readSource } from '../generate/request.js';
 import { differing, triedValues } from '../saved/request.js';
 import type { AnyValues } from '../types.js';
-import { encodeValues } from '../values.js';
+import { encodeValues } from '../values/values.js';
 import { type Given, type Layout, locateTests } from './gather.js';
 import { isFile, isWithin } from './paths.js';
 

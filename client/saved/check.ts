@@ -4,10 +4,10 @@ import type { Outcome } from '../../common/contracts/outcome.js';
 import type { Request } from '../../common/contracts/request.js';
 import type { Evidence, Verdict } from '../../common/contracts/task.js';
 import { checksumOf, fingerprintsOf, readContents, testsChecksumOf, updateTask } from '../../lib/saved-task/index.js';
-import { namedId } from '../named-id.js';
+import { namedId } from '../temporal/named-id.js';
+import { WorkflowRun } from '../temporal/workflow-run.js';
 import type { AnyValues } from '../types.js';
-import { decodeValues } from '../values.js';
-import { WorkflowRun } from '../workflow-run.js';
+import { decodeValues } from '../values/values.js';
 import { afterCheck, judge, refuseIfChanged } from './carry-over.js';
 import { type Opened, openForTrial, type Source, type Trial } from './request.js';
 

@@ -6,11 +6,11 @@ import { diffOfFile } from '../../common/diff.js';
 import { AutoCoderError } from '../../common/errors.js';
 import { handwrittenLines, updateTask } from '../../lib/saved-task/index.js';
 import { type OutputChange, outputChanges } from '../answer/changes.js';
-import { startGenerate } from '../handle.js';
-import type { GenerateResult } from '../result.js';
+import { startGenerate } from '../generate/handle.js';
+import type { GenerateResult } from '../generate/result.js';
 import { Task } from '../task.js';
+import type { WorkflowRun } from '../temporal/workflow-run.js';
 import type { AnyValues, FieldSpecs } from '../types.js';
-import type { WorkflowRun } from '../workflow-run.js';
 import { afterRefinement, judge, refuseIfChanged } from './carry-over.js';
 import { type Opened, openForTrial, type Source, type Trial } from './request.js';
 

@@ -22,7 +22,7 @@ import type { Store } from '../../lib/store/index.js';
 import type { ClientContext } from '../context.js';
 import { type AutoCoderOptions, mergeOptions, parseOptions } from '../options.js';
 import type { AnyValues, FieldSpecs, Samples } from '../types.js';
-import { describeFields, encodeValues } from '../values.js';
+import { describeFields, encodeValues } from '../values/values.js';
 
 /** A saved task, as a check or a refinement finds it. */
 export interface Source {

@@ -3,8 +3,8 @@ import type { ReadOptions } from '../../common/contracts/tables.js';
 import type { TaskDefinition } from '../../common/contracts/task.js';
 import type { DirValue, FileValue, Values } from '../../common/contracts/values.js';
 import type { RunOptions } from '../options.js';
-import type { StoredDir, StoredFile } from '../stored.js';
 import type { AnyValues } from '../types.js';
+import type { StoredDir, StoredFile } from '../values/stored.js';
 
 /** A file output. Give it to another task, or read it in an activity with `AutoCoderPlugin.open`. */
 export type FileReference = FileValue;

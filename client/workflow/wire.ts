@@ -1,8 +1,8 @@
 // Requests and values in the form that our workflows take. Those validate them.
 import type { Fields, Values } from '../../common/contracts/values.js';
 import { messageOf } from '../../common/errors.js';
-import { fromWire, toWire, wireFields } from '../fields.js';
 import type { AnyValues, FieldSpecs, GenerateRequest } from '../types.js';
+import { fromWire, toWire, wireFields } from '../values/fields.js';
 import { failure } from './child.js';
 
 const REQUEST_KEYS: Record<keyof GenerateRequest, true> = {

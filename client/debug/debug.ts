@@ -2,19 +2,24 @@ import { createHash } from 'node:crypto';
 import { access, chmod, chown, constants, readFile, stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { z } from 'zod';
-import { type DebugFindings, type DebugInput, type DebugOutcome, debugInputSchema } from '../common/contracts/debug.js';
-import type { Ref } from '../common/contracts/values.js';
-import { AutoCoderError, messageOf } from '../common/errors.js';
-import { writeAtomically } from '../common/files.js';
-import { modelVariables } from '../common/model-variables.js';
-import { validate } from '../common/validate.js';
-import { checkGrants } from '../lib/saved-task/index.js';
-import type { ClientContext } from './context.js';
-import { gather } from './debug/gather.js';
-import { gatherTask, taskAround } from './debug/saved-task.js';
-import { type AutoCoderOptions, mergeOptions, nameOfPath, parseOptions, splitOptions } from './options.js';
-import { upload } from './upload.js';
-import { WorkflowRun } from './workflow-run.js';
+import {
+  type DebugFindings,
+  type DebugInput,
+  type DebugOutcome,
+  debugInputSchema,
+} from '../../common/contracts/debug.js';
+import type { Ref } from '../../common/contracts/values.js';
+import { AutoCoderError, messageOf } from '../../common/errors.js';
+import { writeAtomically } from '../../common/files.js';
+import { modelVariables } from '../../common/model-variables.js';
+import { validate } from '../../common/validate.js';
+import { checkGrants } from '../../lib/saved-task/index.js';
+import type { ClientContext } from '../context.js';
+import { type AutoCoderOptions, mergeOptions, nameOfPath, parseOptions, splitOptions } from '../options.js';
+import { WorkflowRun } from '../temporal/workflow-run.js';
+import { upload } from '../values/upload.js';
+import { gather } from './gather.js';
+import { gatherTask, taskAround } from './saved-task.js';
 
 /** A hang is a common bug, and must be sat out before it is seen. */
 const DEFAULTS: AutoCoderOptions = { maxIterations: 3, timeout: 30 };
@@ -102,7 +107,7 @@ export function resultOf({ id, url }: WorkflowRun<unknown>, { bytes: _, ...findi
 
 async function launch(context: ClientContext, input: DebugInput): Promise<WorkflowRun<DebugOutcome>> {
   const { options, script, expected, error } = input;
-  const { runIdOf } = await import('./run-id.js');
+  const { runIdOf } = await import('../temporal/run-id.js');
   return WorkflowRun.start<DebugOutcome>(context, {
     type: 'debug',
     id: await runIdOf(context, 'debug', input),

@@ -10,9 +10,9 @@ import {
   WorkflowNotFoundError,
 } from '@temporalio/client';
 import type { Payload } from '@temporalio/common';
-import { AutoCoderError } from '../common/errors.js';
-import { unwrapFailure } from '../common/failures.js';
-import type { ClientContext, WorkerRequirement } from './context.js';
+import { AutoCoderError } from '../../common/errors.js';
+import { unwrapFailure } from '../../common/failures.js';
+import type { ClientContext, WorkerRequirement } from '../context.js';
 import { Queries } from './queries.js';
 
 const CARE_EVERY_MS = 1000;

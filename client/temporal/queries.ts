@@ -1,6 +1,6 @@
 // Temporal Cloud bills each query, but not a description of the workflow.
 import type { WorkflowHandle } from '@temporalio/client';
-import type { ClientContext } from './context.js';
+import type { ClientContext } from '../context.js';
 
 /** How often a command asks for progress on a server that is not embedded. */
 export const REMOTE_POLL_MS = 5000;

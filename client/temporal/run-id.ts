@@ -1,10 +1,10 @@
 // The id of a run that calls a model follows from its input and its endpoint, so the same command finds its open run.
 
 import { WorkflowNotFoundError } from '@temporalio/client';
-import type { Options } from '../common/contracts/options.js';
-import { hashOf } from '../common/hash.js';
-import { providerOf } from '../common/model-variables.js';
-import type { ClientContext } from './context.js';
+import type { Options } from '../../common/contracts/options.js';
+import { hashOf } from '../../common/hash.js';
+import { providerOf } from '../../common/model-variables.js';
+import type { ClientContext } from '../context.js';
 import { namedId } from './named-id.js';
 
 function hashFor(context: ClientContext, input: { options: Options }): string {

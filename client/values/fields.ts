@@ -1,8 +1,8 @@
 // Declared types and scalar values, to and from their wire form. Users' workflows import this, so it loads no zod.
 import type { z } from 'zod';
-import type { Field } from '../common/contracts/values.js';
-import { AutoCoderError, messageOf } from '../common/errors.js';
-import type { FieldSpec, FieldSpecs } from './types.js';
+import type { Field } from '../../common/contracts/values.js';
+import { AutoCoderError, messageOf } from '../../common/errors.js';
+import type { FieldSpec, FieldSpecs } from '../types.js';
 
 /** Not `instanceof`: the caller may have another copy of zod. */
 function isZod(value: unknown): value is z.ZodType {

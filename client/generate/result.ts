@@ -1,15 +1,15 @@
-import type { Findings, Outcome } from '../common/contracts/outcome.js';
-import { type Request, refinement } from '../common/contracts/request.js';
-import type { Fields } from '../common/contracts/values.js';
-import { AutoCoderError } from '../common/errors.js';
-import { fence } from '../common/text.js';
-import { VERDICT_MEANINGS } from '../lib/saved-task/index.js';
-import type { Store } from '../lib/store/index.js';
-import type { StoredDir, StoredFile } from './stored.js';
-import { type RunArguments, type SaveOptions, Task, type TaskOptions } from './task.js';
-import type { AnyValues, FieldSpecs } from './types.js';
-import { decodeValues } from './values.js';
-import type { WorkflowRun } from './workflow-run.js';
+import type { Findings, Outcome } from '../../common/contracts/outcome.js';
+import { type Request, refinement } from '../../common/contracts/request.js';
+import type { Fields } from '../../common/contracts/values.js';
+import { AutoCoderError } from '../../common/errors.js';
+import { fence } from '../../common/text.js';
+import { VERDICT_MEANINGS } from '../../lib/saved-task/index.js';
+import type { Store } from '../../lib/store/index.js';
+import { type RunArguments, type SaveOptions, Task, type TaskOptions } from '../task.js';
+import type { WorkflowRun } from '../temporal/workflow-run.js';
+import type { AnyValues, FieldSpecs } from '../types.js';
+import type { StoredDir, StoredFile } from '../values/stored.js';
+import { decodeValues } from '../values/values.js';
 
 export interface GenerateResult<A = AnyValues, R = AnyValues> extends Findings {
   /** For `coder.attach` and `autocoder show`. */

@@ -1,13 +1,13 @@
-import { type Answer, answerSchema } from '../common/contracts/answer.js';
-import type { Outcome, RunState } from '../common/contracts/outcome.js';
-import { type Request, requestSchema } from '../common/contracts/request.js';
-import { AutoCoderError } from '../common/errors.js';
-import { modelVariables } from '../common/model-variables.js';
-import { validate } from '../common/validate.js';
-import type { ClientContext } from './context.js';
+import { type Answer, answerSchema } from '../../common/contracts/answer.js';
+import type { Outcome, RunState } from '../../common/contracts/outcome.js';
+import { type Request, requestSchema } from '../../common/contracts/request.js';
+import { AutoCoderError } from '../../common/errors.js';
+import { modelVariables } from '../../common/model-variables.js';
+import { validate } from '../../common/validate.js';
+import type { ClientContext } from '../context.js';
+import { WorkflowRun } from '../temporal/workflow-run.js';
+import type { AnyValues, FieldSpecs } from '../types.js';
 import { createResult, type GenerateResult } from './result.js';
-import type { AnyValues, FieldSpecs } from './types.js';
-import { WorkflowRun } from './workflow-run.js';
 
 /** A generation that is under way, or over. It goes on whether or not this process does. */
 export class GenerateHandle<A = AnyValues, R = AnyValues> {
@@ -74,7 +74,10 @@ export async function startGenerate<A, R>(
   outputSpecs?: FieldSpecs,
 ): Promise<GenerateHandle<A, R>> {
   const { options, prompt } = request;
-  const [{ requireKey }, { runIdOf }] = await Promise.all([import('./require-key.js'), import('./run-id.js')]);
+  const [{ requireKey }, { runIdOf }] = await Promise.all([
+    import('./require-key.js'),
+    import('../temporal/run-id.js'),
+  ]);
   await requireKey(context, request);
   const run = await WorkflowRun.start<Outcome>(context, {
     type: 'generate',

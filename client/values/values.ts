@@ -1,14 +1,14 @@
 // Between JavaScript values and their wire form.
 
 import { z } from 'zod';
-import { checkScalar, isContent } from '../common/contracts/scalars.js';
-import type { TableContract } from '../common/contracts/tables.js';
-import type { DirValue, Field, Fields, FileValue, Value, Values } from '../common/contracts/values.js';
-import { AutoCoderError } from '../common/errors.js';
-import type { Store } from '../lib/store/index.js';
+import { checkScalar, isContent } from '../../common/contracts/scalars.js';
+import type { TableContract } from '../../common/contracts/tables.js';
+import type { DirValue, Field, Fields, FileValue, Value, Values } from '../../common/contracts/values.js';
+import { AutoCoderError } from '../../common/errors.js';
+import type { Store } from '../../lib/store/index.js';
+import type { AnyValues, FieldSpecs } from '../types.js';
 import { fromWire, toWire, wireFields, zodOf } from './fields.js';
 import { StoredDir, StoredFile } from './stored.js';
-import type { AnyValues, FieldSpecs } from './types.js';
 import { upload } from './upload.js';
 
 export function describeFields(side: string, specs: FieldSpecs): Record<string, unknown> {

@@ -1,8 +1,8 @@
 // A generation that is bound to fail for want of a key is refused before anything is downloaded or started.
-import type { Outcome } from '../common/contracts/outcome.js';
-import { hasItsTests, type Request } from '../common/contracts/request.js';
-import { missingKey } from '../lib/model/index.js';
-import type { ClientContext } from './context.js';
+import type { Outcome } from '../../common/contracts/outcome.js';
+import { hasItsTests, type Request } from '../../common/contracts/request.js';
+import { missingKey } from '../../lib/model/index.js';
+import type { ClientContext } from '../context.js';
 
 /** Only the worker can tell whether a cached result fits. One for the same prompt is reason enough to ask it. */
 async function mayBeCached(context: ClientContext, { prompt, options }: Request): Promise<boolean> {

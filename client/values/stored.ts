@@ -4,11 +4,11 @@ import { mkdir, stat } from 'node:fs/promises';
 import { dirname, join, resolve, sep } from 'node:path';
 import type { Readable } from 'node:stream';
 import { buffer, text } from 'node:stream/consumers';
-import type { DirValue, FileValue } from '../common/contracts/values.js';
-import { explainWrite } from '../common/disk.js';
-import { AutoCoderError } from '../common/errors.js';
-import { writeAtomically } from '../common/files.js';
-import type { Store } from '../lib/store/index.js';
+import type { DirValue, FileValue } from '../../common/contracts/values.js';
+import { explainWrite } from '../../common/disk.js';
+import { AutoCoderError } from '../../common/errors.js';
+import { writeAtomically } from '../../common/files.js';
+import type { Store } from '../../lib/store/index.js';
 
 export class StoredFile {
   /** With an extension that suits its content. */

@@ -1,15 +1,15 @@
 // From the caller's request to the workflow's input. Validation happens here, once.
 import { readFile } from 'node:fs/promises';
 import { z } from 'zod';
-import type { Options } from '../common/contracts/options.js';
-import { type Request, requestSchema } from '../common/contracts/request.js';
-import type { Field, Fields } from '../common/contracts/values.js';
-import { unreadable } from '../common/files.js';
-import { validate } from '../common/validate.js';
-import type { Store } from '../lib/store/index.js';
-import type { GenerateRequest } from './types.js';
-import { upload } from './upload.js';
-import { describeFields, encodeValues } from './values.js';
+import type { Options } from '../../common/contracts/options.js';
+import { type Request, requestSchema } from '../../common/contracts/request.js';
+import type { Field, Fields } from '../../common/contracts/values.js';
+import { unreadable } from '../../common/files.js';
+import { validate } from '../../common/validate.js';
+import type { Store } from '../../lib/store/index.js';
+import type { GenerateRequest } from '../types.js';
+import { upload } from '../values/upload.js';
+import { describeFields, encodeValues } from '../values/values.js';
 
 const anyRecord = z.record(z.string(), z.unknown());
 /** The fields that are walked here, before the request's own schema sees them. */
