@@ -1,6 +1,6 @@
 // Makes the end of a batch known: in the worker's log, and at the address of `notify`.
 import { ApplicationFailure, isCancellation, log, TemporalFailure } from '@temporalio/workflow';
-import type { NotifyInput } from '../../activities/batch/notify.js';
+import type { NotifyInput } from '../../activities/batch/notify/notify.js';
 import type { BatchRequest, BatchSummary } from '../../common/contracts/batch.js';
 import { FAILURE_PREFIX } from '../../common/contracts/temporal.js';
 import { unwrapFailure } from '../../common/failures.js';

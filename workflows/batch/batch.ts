@@ -7,7 +7,7 @@ import {
   workflowInfo,
 } from '@temporalio/workflow';
 import type { NextShape, Tried } from '../../activities/batch/next-shape.js';
-import type { Survey } from '../../activities/batch/survey.js';
+import type { Survey } from '../../activities/batch/survey/survey.js';
 import {
   type BatchProgress,
   type BatchRequest,

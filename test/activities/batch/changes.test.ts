@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { findChanges } from '../../../activities/batch/changes.js';
+import { findChanges } from '../../../activities/batch/survey/changes.js';
 import { folderStorage, LAYOUT } from '../../../lib/batch-folder/index.js';
 import { write } from '../../runs/batch/support.js';
 import { scratch } from '../../support/scratch.js';

@@ -1,6 +1,6 @@
 // Renders the report of made-up results, with no run.
-import { renderReport } from '../../../activities/batch/report/report.js';
-import { Tally } from '../../../activities/batch/report/tally.js';
+import { renderReport } from '../../../activities/batch/publish/report.js';
+import { Tally } from '../../../activities/batch/publish/tally.js';
 
 const OUTPUTS = { revenue: { type: 'float' }, orders: { type: 'int' }, rows: { type: 'file' } };
 const HOUR = 3_600_000;

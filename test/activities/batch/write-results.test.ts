@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { writeResults } from '../../../activities/batch/write-results.js';
+import { writeResults } from '../../../activities/batch/publish/write-results.js';
 import { folderStorage, LAYOUT, listParts, partPath } from '../../../lib/batch-folder/index.js';
 import { historyIn, resultsIn, write } from '../../runs/batch/support.js';
 import { scratch } from '../../support/scratch.js';

@@ -3,8 +3,8 @@ import { basename } from 'node:path';
 import type { BatchSummary } from '../../../common/contracts/batch.js';
 import { LAYOUT } from '../../../lib/batch-folder/index.js';
 import { type Content, figure, type Html, html } from '../../../lib/report/index.js';
-import { problemOfSilence } from '../alerts/problems.js';
 import type { BatchSpec } from '../batch-spec.js';
+import { problemOfSilence } from '../notify/problems.js';
 import { type Group, OTHER_CAUSES, type Tally } from './tally.js';
 
 /** The errors of the script. Those of the reader and of a limit name their own cure, if there is one. */

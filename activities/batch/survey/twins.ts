@@ -3,9 +3,9 @@
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
-import type { Ref } from '../../common/contracts/values.js';
-import type { Listed } from './batch-spec.js';
-import { SMALL_FILE } from './snapshot.js';
+import type { Ref } from '../../../common/contracts/values.js';
+import type { Listed } from '../batch-spec.js';
+import { SMALL_FILE } from '../snapshot.js';
 
 /** Undefined where it would cost much, and for a link, whose target the worker's policy has yet to allow. */
 function quickHash({ blob, path, link, size, changedAt }: Listed): string | undefined {

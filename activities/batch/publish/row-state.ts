@@ -1,6 +1,6 @@
 // Which of a folder's rows are among its results after this run.
-import type { Row } from '../../lib/batch-folder/index.js';
-import { type BatchSpec, isCurrent, type Listed } from './batch-spec.js';
+import type { Row } from '../../../lib/batch-folder/index.js';
+import { type BatchSpec, isCurrent, type Listed } from '../batch-spec.js';
 
 /**
  * - `current`: it is among the results.

@@ -1,10 +1,10 @@
 // What a result depends on besides its file.
-import type { BatchRequest } from '../../common/contracts/batch.js';
-import { isContent } from '../../common/contracts/scalars.js';
-import type { DirValue, Field, FileValue, Json } from '../../common/contracts/values.js';
-import { hashOf } from '../../common/hash.js';
-import { defaultsOf } from '../run/inputs.js';
-import type { BatchSpec } from './batch-spec.js';
+import type { BatchRequest } from '../../../common/contracts/batch.js';
+import { isContent } from '../../../common/contracts/scalars.js';
+import type { DirValue, Field, FileValue, Json } from '../../../common/contracts/values.js';
+import { hashOf } from '../../../common/hash.js';
+import { defaultsOf } from '../../run/inputs.js';
+import type { BatchSpec } from '../batch-spec.js';
 
 /** A longer value is given by its hash, since every line of the results repeats it. */
 const LONGEST_VALUE = 1000;
@@ -17,7 +17,7 @@ function shown(value: Json, field?: Field): Json {
 }
 
 /** To give an input its default is to leave it out. */
-export function jobOf(
+export function keysOf(
   lineage: string,
   { task, request, read, inputs, options }: BatchRequest,
 ): Pick<BatchSpec, 'key' | 'formerKeys' | 'shownInputs'> {

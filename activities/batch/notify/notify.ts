@@ -2,12 +2,14 @@
 import { json } from 'node:stream/consumers';
 import { Context } from '@temporalio/activity';
 import { z } from 'zod';
-import type { Notify } from '../../common/contracts/alert.js';
-import type { BatchRequest, BatchSummary } from '../../common/contracts/batch.js';
-import { hashOf } from '../../common/hash.js';
-import { absolute, type BatchStorage, openStorage } from '../../lib/batch-folder/index.js';
-import type { Dependencies } from '../dependencies.js';
-import { Alert, type Subject } from './alerts/alert.js';
+import type { Notify } from '../../../common/contracts/alert.js';
+import type { BatchRequest, BatchSummary } from '../../../common/contracts/batch.js';
+import { hashOf } from '../../../common/hash.js';
+import { absolute, type BatchStorage, openStorage } from '../../../lib/batch-folder/index.js';
+import type { Dependencies } from '../../dependencies.js';
+import { guardOf } from '../batch-spec.js';
+import { readResults } from '../read-results.js';
+import { Alert, type Subject } from './alert.js';
 import {
   type Problem,
   problemOfRun,
@@ -15,10 +17,8 @@ import {
   problemsOfFile,
   problemsOfTable,
   type RunFailure,
-} from './alerts/problems.js';
-import { post, webhookOf } from './alerts/webhook.js';
-import { guardOf } from './batch-spec.js';
-import { readResults } from './read-results.js';
+} from './problems.js';
+import { post, webhookOf } from './webhook.js';
 
 export interface NotifyInput extends Pick<BatchRequest, 'cwd' | 'out' | 'relay' | 'schedule'> {
   notify: Notify;

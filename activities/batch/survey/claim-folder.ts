@@ -1,10 +1,10 @@
 // An out folder has one batch at a time, and one schedule. Workflow ids see to most of that, but a client cannot see
 // the links on a worker's disk, so the folder itself says who uses it.
 import { Context } from '@temporalio/activity';
-import type { BatchRequest } from '../../common/contracts/batch.js';
-import { AutoCoderError } from '../../common/errors.js';
-import { hashOf } from '../../common/hash.js';
-import { type Manifest, realAddress } from '../../lib/batch-folder/index.js';
+import type { BatchRequest } from '../../../common/contracts/batch.js';
+import { AutoCoderError } from '../../../common/errors.js';
+import { hashOf } from '../../../common/hash.js';
+import { type Manifest, realAddress } from '../../../lib/batch-folder/index.js';
 
 function unlessGone(error: unknown): undefined {
   if (!(error instanceof Error && /^(Workflow|Schedule)NotFoundError$/.test(error.name))) throw error;

@@ -3,12 +3,12 @@ import { createWriteStream } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { type CombinedTable, tableFiles, whyNotCombined } from '../../common/contracts/combine.js';
-import { nameSchema } from '../../common/contracts/values.js';
-import { AutoCoderError, messageOf, TransientError } from '../../common/errors.js';
-import { hashOf } from '../../common/hash.js';
-import type { Settings } from '../../common/settings.js';
-import { count } from '../../common/text.js';
+import { type CombinedTable, tableFiles, whyNotCombined } from '../../../common/contracts/combine.js';
+import { nameSchema } from '../../../common/contracts/values.js';
+import { AutoCoderError, messageOf, TransientError } from '../../../common/errors.js';
+import { hashOf } from '../../../common/hash.js';
+import type { Settings } from '../../../common/settings.js';
+import { count } from '../../../common/text.js';
 import {
   type BatchStorage,
   checkTableFiles,
@@ -17,13 +17,13 @@ import {
   type Manifest,
   readManifest,
   writeManifest,
-} from '../../lib/batch-folder/index.js';
-import { type Combination, combineTables, type Part } from '../../lib/combine/index.js';
-import { withScratch } from '../../lib/sandbox/index.js';
-import { cancellation } from '../runtime.js';
-import type { BatchSpec } from './batch-spec.js';
-import { readResults } from './read-results.js';
-import { measure } from './snapshot.js';
+} from '../../../lib/batch-folder/index.js';
+import { type Combination, combineTables, type Part } from '../../../lib/combine/index.js';
+import { withScratch } from '../../../lib/sandbox/index.js';
+import { cancellation } from '../../runtime.js';
+import type { BatchSpec } from '../batch-spec.js';
+import { readResults } from '../read-results.js';
+import { measure } from '../snapshot.js';
 
 type Wanted = Pick<CombinedTable, 'output' | 'key'>;
 type Kept = NonNullable<Manifest['combined']>[string];

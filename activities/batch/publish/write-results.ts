@@ -1,7 +1,7 @@
 // Merges the finished chunks into the folder's rows, and writes the history and the results from them.
 import { appendFileSync, createReadStream } from 'node:fs';
 import { join } from 'node:path';
-import type { Counts } from '../../common/contracts/batch.js';
+import type { Counts } from '../../../common/contracts/batch.js';
 import {
   type BatchStorage,
   currentBlocks,
@@ -13,10 +13,10 @@ import {
   readBlocks,
   readRows,
   type Version,
-} from '../../lib/batch-folder/index.js';
-import { type BatchSpec, isCurrent, type Listed } from './batch-spec.js';
+} from '../../../lib/batch-folder/index.js';
+import { type BatchSpec, isCurrent, type Listed } from '../batch-spec.js';
+import { csvHeader, csvLine, type Result, resultOf } from '../results.js';
 import { Remarks } from './remarks.js';
-import { csvHeader, csvLine, type Result, resultOf } from './results.js';
 import { type RowState, stateOf } from './row-state.js';
 
 export interface Merge {

@@ -1,18 +1,18 @@
 // The last step of a batch, even of a cancelled one: merge the finished chunks, and write the results and the report.
-import type { BatchSummary, Generation } from '../../common/contracts/batch.js';
-import type { Ref } from '../../common/contracts/values.js';
-import { clip, count } from '../../common/text.js';
-import { LAYOUT, listParts, type Row, readManifest } from '../../lib/batch-folder/index.js';
-import { withScratch } from '../../lib/sandbox/index.js';
-import type { Dependencies } from '../dependencies.js';
-import { countFiles } from '../metrics.js';
-import { AnomalyGroups } from './anomaly-groups.js';
-import { type BatchSpec, openBatch, type Page, readPages } from './batch-spec.js';
+import type { BatchSummary, Generation } from '../../../common/contracts/batch.js';
+import type { Ref } from '../../../common/contracts/values.js';
+import { clip, count } from '../../../common/text.js';
+import { LAYOUT, listParts, type Row, readManifest } from '../../../lib/batch-folder/index.js';
+import { withScratch } from '../../../lib/sandbox/index.js';
+import type { Dependencies } from '../../dependencies.js';
+import { countFiles } from '../../metrics.js';
+import { AnomalyGroups } from '../anomaly-groups.js';
+import { type BatchSpec, openBatch, type Page, readPages } from '../batch-spec.js';
+import { isWanted, type Tried } from '../next-shape.js';
 import { combine } from './combine.js';
-import { isWanted, type Tried } from './next-shape.js';
 import { uncheckedTask, unconfirmedVersions } from './remarks.js';
-import { renderReport } from './report/report.js';
-import { Tally } from './report/tally.js';
+import { renderReport } from './report.js';
+import { Tally } from './tally.js';
 import { type Merge, writeResults } from './write-results.js';
 
 const CAUSES_SUMMED_UP = 10;

@@ -1,8 +1,8 @@
 // What a run says of the results that it replaced, left out, did not count or cannot vouch for.
-import { editWarnings } from '../../common/tasks.js';
-import { count } from '../../common/text.js';
-import { LAYOUT, type Version } from '../../lib/batch-folder/index.js';
-import type { BatchSpec } from './batch-spec.js';
+import { editWarnings } from '../../../common/tasks.js';
+import { count } from '../../../common/text.js';
+import { LAYOUT, type Version } from '../../../lib/batch-folder/index.js';
+import type { BatchSpec } from '../batch-spec.js';
 
 /** Some files, of which a note names the first. */
 class Mentions {

@@ -1,11 +1,11 @@
 // The first step of a batch: list the files, and tell which of them need work.
 import { availableParallelism } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { BatchRequest } from '../../common/contracts/batch.js';
-import { isContent } from '../../common/contracts/scalars.js';
-import type { Ref, Values } from '../../common/contracts/values.js';
-import { AutoCoderError } from '../../common/errors.js';
-import { hashOf } from '../../common/hash.js';
+import type { BatchRequest } from '../../../common/contracts/batch.js';
+import { isContent } from '../../../common/contracts/scalars.js';
+import type { Ref, Values } from '../../../common/contracts/values.js';
+import { AutoCoderError } from '../../../common/errors.js';
+import { hashOf } from '../../../common/hash.js';
 import {
   absolute,
   type BatchStorage,
@@ -16,18 +16,18 @@ import {
   type Manifest,
   readManifest,
   writeManifest,
-} from '../../lib/batch-folder/index.js';
-import { selectSandbox } from '../../lib/sandbox/index.js';
-import { readJson } from '../../lib/store/index.js';
-import type { Dependencies } from '../dependencies.js';
-import { resolveContent } from '../run/inputs.js';
-import { cancellation } from '../runtime.js';
-import { type BatchSpec, guardOf, type Listed, type Page, putPages, storageOf } from './batch-spec.js';
+} from '../../../lib/batch-folder/index.js';
+import { selectSandbox } from '../../../lib/sandbox/index.js';
+import { readJson } from '../../../lib/store/index.js';
+import type { Dependencies } from '../../dependencies.js';
+import { resolveContent } from '../../run/inputs.js';
+import { cancellation } from '../../runtime.js';
+import { type BatchSpec, guardOf, type Listed, type Page, putPages, storageOf } from '../batch-spec.js';
+import { withAccepted, withLearned } from '../learned.js';
+import { addVersion, identityOf, runnable } from '../versions.js';
 import { findChanges } from './changes.js';
 import { claimFolder } from './claim-folder.js';
-import { checksOf, jobOf } from './job-key.js';
-import { withAccepted, withLearned } from './learned.js';
-import { addVersion, identityOf, runnable } from './versions.js';
+import { checksOf, keysOf } from './result-keys.js';
 
 /** A cluster's size cannot be seen from a worker. */
 const JOBS_AT_ONCE = 8;
@@ -97,7 +97,7 @@ async function prepareSpec(
     run: String(manifest.runs).padStart(9, '0'),
     time: new Date().toISOString(),
     lineage,
-    ...jobOf(lineage, request),
+    ...keysOf(lineage, request),
     growing: manifest.schedule !== undefined,
     versions: await Promise.all(versions.map((version) => runnable(dependencies, request, version, notes))),
     outputs: task?.outputs ?? request.request?.outputs ?? {},

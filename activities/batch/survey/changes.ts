@@ -1,8 +1,8 @@
 // The listing beside the folder's rows: which file has which row, and which need work.
 import { createReadStream } from 'node:fs';
 import { basename, isAbsolute, relative } from 'node:path';
-import { isContent } from '../../common/contracts/scalars.js';
-import type { Ref } from '../../common/contracts/values.js';
+import { isContent } from '../../../common/contracts/scalars.js';
+import type { Ref } from '../../../common/contracts/values.js';
 import {
   absolute,
   type BatchStorage,
@@ -17,12 +17,12 @@ import {
   outputFiles,
   type Row,
   realAddress,
-} from '../../lib/batch-folder/index.js';
-import { isS3Address } from '../../lib/store/index.js';
-import type { Dependencies } from '../dependencies.js';
-import { type BatchSpec, type Earlier, isCurrent, type Listed } from './batch-spec.js';
-import { earlierOf } from './deliveries.js';
-import { measure } from './snapshot.js';
+} from '../../../lib/batch-folder/index.js';
+import { isS3Address } from '../../../lib/store/index.js';
+import type { Dependencies } from '../../dependencies.js';
+import { type BatchSpec, type Earlier, isCurrent, type Listed } from '../batch-spec.js';
+import { earlierOf } from '../deliveries.js';
+import { measure } from '../snapshot.js';
 import { markTwins } from './twins.js';
 
 /** A file's latest row, without what is large. */
