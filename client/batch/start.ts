@@ -20,7 +20,7 @@ function describe({ task, request, files, uploads, out }: Wire): string {
   return `**Files:** ${sources.join(', ')}\n\n**Results:** ${out}\n\n${(task?.request ?? request)?.prompt}`;
 }
 
-/** A batch under another name is the same batch. So is one under another model, if it calls none. */
+/** Names and the task's path make no other batch. Nor does the model, if the batch calls none. */
 function workOf(batch: Wire, adjust = (options: Options): Options => options): string {
   const counted = (options: Options): object => ({
     ...options,
@@ -29,7 +29,7 @@ function workOf(batch: Wire, adjust = (options: Options): Options => options): s
   });
   const { request, options } = batch;
   const inner = request && { ...request, options: counted(request.options) };
-  return hashOf({ ...batch, request: inner, options: counted(options) });
+  return hashOf({ ...batch, taskFolder: undefined, request: inner, options: counted(options) });
 }
 
 function isSameWork(open: Wire, wanted: Wire): boolean {
