@@ -4,7 +4,7 @@ import type { Example } from '../common/contracts/request.js';
 import { type Mapping, mappingsOf } from '../common/contracts/tables.js';
 import type { Evidence, RunOutcome, RunRequest, TaskDefinition, Verdict } from '../common/contracts/task.js';
 import type { Fields, Values } from '../common/contracts/values.js';
-import { withPaths } from '../common/cures.js';
+import { rethrowWithFolder, withPaths } from '../common/cures.js';
 import { AutoCoderError } from '../common/errors.js';
 import { editWarnings, forRunning } from '../common/tasks.js';
 import { saveTask, updateTask } from '../lib/saved-task/index.js';
@@ -162,10 +162,7 @@ export class Task<A = AnyValues, R = AnyValues> {
         variables: options.secrets,
       });
       return run.result(signal);
-    }).catch((error: unknown) => {
-      if (error instanceof AutoCoderError) error.message = spelled(error.message);
-      throw error;
-    });
+    }).catch((error: unknown) => rethrowWithFolder(error, this.#parts.folderAsGiven));
     for (const anomaly of outcome.anomalies ?? []) anomaly.message = spelled(anomaly.message);
     for (const note of outcome.notes) onWarning(note);
     if (outcome.log) onLog?.(outcome.log);

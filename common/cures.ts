@@ -1,5 +1,6 @@
 // The commands that messages give as cures. They are written with DIR and FILE, which whoever knows them fills in.
 import type { Mapping } from './contracts/tables.js';
+import { AutoCoderError } from './errors.js';
 
 /** A word as a shell must be given it. */
 export function shellWord(word: string): string {
@@ -21,4 +22,9 @@ export function withPaths(message: string, folder: string | undefined, file?: st
   return message.replace(/(run: autocoder \w+) DIR( FILE)?/g, (whole, command: string, takesFile?: string) =>
     takesFile && !file ? whole : [command, ...[folder, ...((takesFile && file) || [])].map(shellWord)].join(' '),
   );
+}
+
+export function rethrowWithFolder(error: unknown, folder: string | undefined): never {
+  if (error instanceof AutoCoderError) error.message = withPaths(error.message, folder);
+  throw error;
 }

@@ -49,7 +49,7 @@ const lines = (...texts: (string | undefined)[]): string => texts.filter(Boolean
 function drifted(error: string, cure: string, name: string, shape?: Shape): Intake {
   const difference = error.replace(`${name} does not fit the task. `, '');
   const cause = difference.replace(/ but here it has .*?(?= Column "|$)/g, ' but not here.').slice(0, 400);
-  const mapping = cure.split('\n').findLast((line) => line.includes('run: autocoder map '));
+  const mapping = cure.split('\n').findLast((line) => /run: autocoder map (?!.* --column )/.test(line));
   return { status: 'drifted', error: lines(error, cure), cause: lines(cause, mapping), shape };
 }
 

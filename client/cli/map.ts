@@ -57,7 +57,11 @@ async function map(folder: string, pairs: string[], flags: Flags): Promise<void>
   if (task.privacy && flags.column !== undefined && pairs.length > 0)
     warn('The task is private. These values now stand in its task.json as you typed them. No model is shown them.');
   const next = '\nRun the batch again to take this up. For a schedule, run: autocoder schedule update NAME';
-  print(flags, { folder, mappings }, () => describe(folder, mappings) + (changes ? next : ''));
+  const redone =
+    flags.column === undefined
+      ? ''
+      : '\nEvery file is then done again, and the results of archived files are outdated.';
+  print(flags, { folder, mappings }, () => describe(folder, mappings) + (changes ? next + redone : ''));
 }
 
 export function mapCommand(): Command {

@@ -3,6 +3,7 @@
 import type { Outcome } from '../../common/contracts/outcome.js';
 import type { Request } from '../../common/contracts/request.js';
 import type { Evidence, Verdict } from '../../common/contracts/task.js';
+import { rethrowWithFolder } from '../../common/cures.js';
 import { checksumOf, fingerprintsOf, readContents, testsChecksumOf, updateTask } from '../../lib/saved-task/index.js';
 import { namedId } from '../temporal/named-id.js';
 import { WorkflowRun } from '../temporal/workflow-run.js';
@@ -91,7 +92,7 @@ export async function startCheck<R>(
     variables: request.options.secrets,
   });
   const result = async (): Promise<CheckResult<R>> => {
-    const outcome = await run.result(trial.signal);
+    const outcome = await run.result(trial.signal).catch((error: unknown) => rethrowWithFolder(error, source.folder));
     const { success, error, sampleOutputs } = outcome;
     const { verdict, evidence } = judge(outcome, opened, { kept: lasting(opened) });
     const skipped = evidence.flatMap(({ check, detail }) => (check === 'skipped' ? [detail] : []));

@@ -102,7 +102,7 @@ function scale({ usual, rare }: Subject, numbers: Distribution, figures: Usual):
     test: cellTest(beyond),
     has: (cells) => `numbers ${times} times ${up ? 'larger' : 'smaller'} than usual in ${cells}`,
     had: figures.had,
-    cure: ACCEPT_OR_REFINE,
+    cure: `If the unit has changed, ask for the file in the usual one. ${ACCEPT_OR_REFINE}`,
   };
 }
 

@@ -7,7 +7,7 @@ import { type Conversion, Converter } from './cells/conversion.js';
 import { Kind } from './cells/kinds.js';
 import { type Found, Tally } from './cells/tally.js';
 import { Checker } from './contract/checks.js';
-import { matchColumns, typeDifference } from './contract/contract.js';
+import { matchColumns, strayWord, typeDifference } from './contract/contract.js';
 import { cureOfDrift, lackingInWords } from './contract/drift.js';
 import { ValueMapper, withNamesMapped } from './contract/mappings.js';
 import { propose, sparesOf } from './contract/proposals.js';
@@ -202,7 +202,7 @@ export async function readTable(opened: Grid, reading: Reading, onReady: (path?:
     const names = (spares.length > 0 ? spares : found).map(({ name }) => name);
     const all = [...clashes, ...lackingInWords(proposals, names), ...differences];
     const drift = `${source.name} does not fit the task. ${all.slice(0, 15).join(' ')}`;
-    const cure = cureOfDrift(proposals, reading.clashing, differences.length > 0);
+    const cure = cureOfDrift(proposals, reading.clashing, differences.length > 0, matched.map(strayWord).find(Boolean));
     return { path, table, violations: [], drift, cure };
   }
   if (checkers.length === 0 || !reading.options.enforceConstraints) onReady(path);

@@ -79,6 +79,9 @@ export class Alert {
     const text = [
       `AutoCoder: ${task}${schedule ? ` (schedule ${schedule})` : ''} has ${count(this.size, 'new problem')}.`,
       [...shown.map(lineOf), ...(more > 0 ? [`- And ${more} more.`] : [])].join('\n'),
+      schedule &&
+        shown.some(({ message }) => message.includes('run: autocoder ')) &&
+        `After you change the task, run: autocoder schedule update ${schedule}`,
       counts &&
         `In all, ${counts.ok} ok, ${counts.failed} failed and ${counts.drifted} drifted. See ${out}/report.html`,
     ];

@@ -28,6 +28,13 @@ export interface RunFailure {
 
 const idOf = (...parts: unknown[]): string => hashOf(parts).slice(0, 16);
 
+/** A long list of differences must not push the cures, on the lines below it, out of an alert. */
+function driftInBrief(error: string): string {
+  const [what = '', ...cures] = error.split('\n');
+  const brief = what.length > 250 && cures.length > 0 ? `${what.slice(0, 250)}…` : what;
+  return [brief, cures.join('. ')].join(' ').trim();
+}
+
 export function problemsOfFile(result: Result): Problem[] {
   const { file, sha256, received, status, error, anomalies, duplicateOf } = result;
   if (status === 'ok' && (duplicateOf || !anomalies)) return [];
@@ -35,19 +42,19 @@ export function problemsOfFile(result: Result): Problem[] {
   // The same by whatever path a run names the file, and new when the same bad content comes again.
   const arrival = sha256 ? [name, sha256, received] : [file];
   if (anomalies?.length && status !== 'failed') {
-    const refused = status === 'ok' ? '' : ' The file was refused.';
+    const refused = status === 'ok' ? '' : 'The file was refused. ';
     return anomalies.map(({ kind, column, message }) => ({
       id: idOf(arrival, groupOf({ kind, column, message })),
       kind: 'anomaly',
       file,
       column,
       group: `${groupOf({ kind, column, message })} ${status}`,
-      message: message + refused,
-      withoutCells: `An anomaly of the kind "${kind}"${column === undefined ? '' : ` in column "${column}"`}.${refused}`,
+      message: refused + message,
+      withoutCells: `${refused}An anomaly of the kind "${kind}"${column === undefined ? '' : ` in column "${column}"`}.`,
     }));
   }
   if (status === 'ok') return [];
-  const message = status === 'failed' ? (error?.split('\n', 1)[0] ?? '') : (error ?? '');
+  const message = status === 'failed' ? (error?.split('\n', 1)[0] ?? '') : driftInBrief(error ?? '');
   const group = status === 'failed' ? causeOf(message, name) : message.replaceAll(name, '').replace(/\d+/g, '');
   const withoutCells = status === 'failed' ? 'The task gave no result.' : 'The columns do not fit the task.';
   return [{ id: idOf(arrival, status), kind: status, file, group, message, withoutCells }];

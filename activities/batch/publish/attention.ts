@@ -1,6 +1,7 @@
 // The top of the report: what needs a person, each with a real example and its cure.
 import { basename } from 'node:path';
 import type { BatchSummary } from '../../../common/contracts/batch.js';
+import { withPaths } from '../../../common/cures.js';
 import { LAYOUT } from '../../../lib/batch-folder/index.js';
 import { type Content, figure, type Html, html } from '../../../lib/report/index.js';
 import type { BatchSpec } from '../batch-spec.js';
@@ -11,7 +12,7 @@ import { type Group, OTHER_CAUSES, type Tally } from './tally.js';
 const SCRIPT_FAULT = /^(\w+ at line \d+ of |\w+(Error|Exception)$|Output "|It exited )/;
 const HAS_CURE = /--[a-z]|\bautocoder [a-z]|\b(raises?|set|again|first)\b/i;
 const CURES = {
-  script: 'If the file is sound, the script must allow for it: autocoder refine DIR CHANGE --sample FILE',
+  script: 'If the file is sound, the script must allow for it, so run: autocoder refine DIR CHANGE --sample FILE',
   file: 'Replace the file with a sound one, or remove it. The next run takes it up.',
   drift: 'If a column was renamed, run: autocoder map DIR NEW=OLD',
   refine: 'If the job has changed, run: autocoder refine DIR CHANGE --sample FILE',
@@ -49,7 +50,7 @@ function curesOf({ status, cause }: Group, message: string): string[] {
   return [...(mayBeRenamed ? [CURES.drift] : []), ...(message.includes('autocoder refine') ? [] : [CURES.refine])];
 }
 
-function groupCard(group: Group, kind: 'anomaly' | 'drifted' | 'failed'): Html {
+function groupCard(group: Group, kind: 'anomaly' | 'drifted' | 'failed', folder?: string): Html {
   const { status, cause, files: count, examples } = group;
   const [{ file, error } = { file: '', error: '' }, ...others] = examples;
   const split = (text: string): string[] => (kind === 'failed' ? text.split(/\n(.*)/s) : [text]);
@@ -63,7 +64,7 @@ function groupCard(group: Group, kind: 'anomaly' | 'drifted' | 'failed'): Html {
   return card(
     kind,
     html`<b class="${kind}">${label}</b> <code>${file}</code> ${count > 1 && html`<span class="quiet">and ${figure(count - 1)} more</span>`}`,
-    html`${prose(message)}${kind !== 'anomaly' && curesOf(group, message).map(prose)}
+    html`${prose(message)}${kind !== 'anomaly' && curesOf(group, message).map((cure) => prose(withPaths(cure, folder)))}
 ${trace && html`<details><summary>The error in full</summary><pre class="error">${trace}</pre></details>`}
 ${
   count > 1 &&
@@ -81,18 +82,26 @@ function overdue({ request: { schedule } }: BatchSpec, { lastReceived }: Tally):
 
 export function attention(spec: BatchSpec, summary: BatchSummary, tally: Tally, stopped?: string): Html {
   const { anomalies, drift, failures } = tally.problems;
+  const { taskFolder, schedule } = spec.request;
+  // With several versions, a group's files need not be of the given one.
+  const folder = spec.versions.length === 1 ? taskFolder : undefined;
   const notice = (kind: string, title: string, text?: string): Html[] =>
     text ? [card(kind, html`<b class="${kind}">${title}</b>`, prose(text))] : [];
   const cards = [
     ...notice('failed', 'This run ended early', stopped),
     ...notice('drifted', 'Overdue', overdue(spec, tally)),
     ...anomalies.map((group) => groupCard(group, 'anomaly')),
-    ...drift.map((group) => groupCard(group, 'drifted')),
-    ...failures.map((group) => groupCard(group, 'failed')),
+    ...drift.map((group) => groupCard(group, 'drifted', folder)),
+    ...failures.map((group) => groupCard(group, 'failed', folder)),
     ...(summary.combined ?? []).flatMap(({ error }) => notice('failed', 'Combined table', error)),
   ];
   if (cards.length === 0) return html`<p class="ok all-clear">✓ Nothing needs attention.</p>`;
-  const hasCommands = cards.some(({ source }) => source.includes(' DIR'));
+  const says = (text: string): boolean => cards.some(({ source }) => source.includes(text));
+  const legend = [
+    says(' DIR') && 'DIR is the folder of the saved task.',
+    says(' FILE') && 'FILE is the file in question.',
+    schedule && says('"command"') && `After you change the task, run: autocoder schedule update ${schedule.id}`,
+  ].filter(Boolean);
   return html`<h2>Needs attention</h2>${cards}
-${hasCommands && html`<p class="quiet">DIR is the folder of the saved task, and FILE the file in question.${spec.request.schedule && ` After you change the task, run: autocoder schedule update ${spec.request.schedule.id}`}</p>`}`;
+${legend.length > 0 && html`<p class="quiet">${legend.join(' ')}</p>`}`;
 }

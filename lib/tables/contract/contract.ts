@@ -1,7 +1,13 @@
 // What a task needs of a table, and how a later file measures up to it.
 
 import { extname } from 'node:path';
-import type { ColumnType, ContractColumn, ReadOptions, TableContract } from '../../../common/contracts/tables.js';
+import type {
+  ColumnType,
+  ContractColumn,
+  Mapping,
+  ReadOptions,
+  TableContract,
+} from '../../../common/contracts/tables.js';
 import { hashOf } from '../../../common/hash.js';
 import { type Family, Kind } from '../cells/kinds.js';
 import type { Found, Tally } from '../cells/tally.js';
@@ -133,6 +139,14 @@ function cureFor(
       ? ` If the row is one of units, set ${reading.option('skipAfterHeader', 1)}.`
       : '';
   return ` Mend the file or, if the column may hold such values, generate the task with ${reading.option('textColumns', column.name)}.${units}`;
+}
+
+/** A word in a column of numbers, dates or truth values, which a mapping could turn into one. */
+export function strayWord({ name, tally, wanted }: Found): Mapping | undefined {
+  const family = wanted && !wanted.unused ? FAMILIES[wanted.type] : undefined;
+  const cell = family && tally.outside(family).first?.cell;
+  if (!cell || !/^[\p{L} ./-]{1,32}$/u.test(cell) || PLACEHOLDER.test(cell)) return undefined;
+  return { from: cell, to: 'VALUE', column: name };
 }
 
 /** How a column's type differs from the sample's, if that stops the script. A lesser change becomes a note. */

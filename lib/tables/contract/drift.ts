@@ -1,4 +1,5 @@
 // Words what a file lacks, and the cure for a file that does not fit its task.
+import type { Mapping } from '../../../common/contracts/tables.js';
 import { mapCommand, shellWord } from '../../../common/cures.js';
 import { nearestName } from '../names.js';
 import { quoted, some } from '../reading.js';
@@ -22,11 +23,17 @@ export function lackingInWords(proposals: Proposal[], names: string[]): string[]
 /** Names match whatever their spacing, so a line break in one need not reach the shell. */
 const onOneLine = (name: string): string => name.replace(/[\s\p{Cc}]+/gu, ' ');
 
-/** The surest command comes last, so that nothing follows it on its line. `clashing` are mapped names. */
-export function cureOfDrift(proposals: Proposal[], clashing: string[], differsOtherwise: boolean): string {
+/** The surest command comes last, so that nothing follows it on its line. `clashing` are mapped names, and `stray` is a word of the wrong type. */
+export function cureOfDrift(
+  proposals: Proposal[],
+  clashing: string[],
+  differsOtherwise: boolean,
+  stray?: Mapping,
+): string {
   const matched = proposals.flatMap(({ lacking, match }) => (match ? { from: onOneLine(match), to: lacking } : []));
   const open = proposals.filter(({ match }) => !match);
   const cures = differsOtherwise || open.length > 0 ? [REFINE] : [];
+  if (stray) cures.push(`If ${quoted(stray.from)} stands for one value, run: ${mapCommand([stray])}`);
   const unsure = open.find(({ candidates }) => candidates.length > 0) ?? open[0];
   if (unsure) {
     const { lacking, candidates } = unsure;

@@ -5,7 +5,13 @@ import { write } from '../../runs/batch/support.js';
 import { scratch } from '../../support/scratch.js';
 
 const files = scratch();
-const spec = { key: 'job', growing: true, outputs: {}, request: { cwd: '/feed', schedule: { id: 'daily' } } };
+const spec = {
+  key: 'job',
+  growing: true,
+  versions: [],
+  outputs: {},
+  request: { cwd: '/feed', schedule: { id: 'daily' } },
+};
 
 async function changesOf(rows: object[], listed: string[], manifest = {}) {
   const lines = rows.map(

@@ -25,5 +25,10 @@ export function reportOf(results, { schedule = undefined, summary: more = {} } =
   for (const each of results) tally.add(each, each.cause);
   const request = { request: { prompt: 'Revenue and orders.' }, options: { name: 'revenue' }, inputs: {}, schedule };
   const counts = { ...tally.counts, total: tally.total, processed: tally.total, unchanged: 0, waiting: 0 };
-  return renderReport({ spec: { request }, summary: { ...counts, notes: [], ...more }, tally, versions: [] });
+  return renderReport({
+    spec: { request, versions: [] },
+    summary: { ...counts, notes: [], ...more },
+    tally,
+    versions: [],
+  });
 }

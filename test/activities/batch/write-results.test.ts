@@ -8,7 +8,15 @@ import { scratch } from '../../support/scratch.js';
 
 const files = scratch();
 const [RUN, TIME] = ['000000003', '2025-01-03T00:00:00.000Z'];
-const spec = { run: RUN, time: TIME, key: 'job', growing: true, request: {}, outputs: { n: { type: 'int' } } };
+const spec = {
+  run: RUN,
+  time: TIME,
+  key: 'job',
+  growing: true,
+  versions: [],
+  request: {},
+  outputs: { n: { type: 'int' } },
+};
 const row = (file: string, n: number, more = {}) => {
   const content = { sha256: String(n).repeat(64), size: 1 };
   return { file, status: 'ok', run: '000000001', job: 'job', stamp: '', content, outputs: { n }, ...more };

@@ -67,6 +67,11 @@ describe('reading', () => {
     ]);
   });
 
+  test('a word of the wrong type is refused with the command that would map it', async () => {
+    const { cure } = await read(SAMPLE.replace('true', 'ja'), under());
+    expect(cure).toMatch(/autocoder refine DIR .*\n.* run: autocoder map DIR ja=VALUE --column paid$/);
+  });
+
   test('a large file is mapped alike in both ways', async () => {
     const line = (at: number) => `pen${at},${at % 25_000 === 7 ? 'Canceled' : 'shipped'},1.50,true,2026-01-31\n`;
     const body = Array.from({ length: 60_000 }, (_, at) => line(at)).join('');
