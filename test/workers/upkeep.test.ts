@@ -91,7 +91,7 @@ test('the size is a setting, with no default for a bucket', () => {
   expect(() => limit({ AUTOCODER_STORE_SIZE: 'large' })).toThrow(/AUTOCODER_STORE_SIZE.*"2Gi"/);
 });
 
-test("a worker frees a run's input and its converted copy, and keeps the store under its size", async () => {
+test("a worker frees a run's input, stores no converted copy, and keeps the store under its size", async () => {
   const root = join(product.home, 'store');
   const { coder } = await product.scripted({});
   const task = await coder.load(fileURLToPath(new URL('../fixtures/tasks/format-1', import.meta.url)));
@@ -104,7 +104,7 @@ test("a worker frees a run's input and its converted copy, and keeps the store u
 
   const padded = readFileSync(SALES, 'utf8').replaceAll(',', ';') + 'free;0;0\n'.repeat(20_000);
   expect(await task.run({ sales: files.file('sales.csv', padded) }, { onWarning: () => {} })).toEqual(TOTALS);
-  expect(copies().filter((name) => name !== old.sha256)).toHaveLength(2);
+  expect(copies().filter((name) => name !== old.sha256)).toHaveLength(1);
   await expect.poll(copies, PATIENTLY).toEqual([]);
   expect(await task.run({ sales: SALES })).toEqual(TOTALS);
 });
