@@ -71,7 +71,7 @@ export async function workbookGrid(bytes: Bytes, reading: Reading): Promise<Grid
   const other = sheets.find((name) => name !== chosen);
   if (sheet === undefined && other && !reading.options.sheets)
     reading.notes.push(
-      `Of the sheets ${list}, only ${quoted(chosen)} was read. Choose another with ${reading.option('sheet', other)}.`,
+      `Of the sheets ${list}, only ${quoted(chosen)} was read. Choose another with ${reading.option('sheet', other)}, or all with sheets=*.`,
     );
   if (uncomputed && !reading.options.sheets)
     reading.doubt(
