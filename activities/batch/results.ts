@@ -72,7 +72,12 @@ export function csvLine(result: Result, fields: Fields): string {
   const { file, status, error, version, duplicateOf } = result;
   // A duplicate's cells are empty, so that the sum of a column is right.
   const outputs = duplicateOf === undefined ? result.outputs : null;
-  const notes = duplicateOf === undefined ? result.notes : [`A duplicate of ${duplicateOf}.`, ...result.notes];
+  const notes = [
+    ...(result.anomalies ?? []).map(({ message }) => `Anomaly: ${message}`),
+    ...(duplicateOf === undefined ? [] : [`A duplicate of ${duplicateOf}.`]),
+    ...(result.delivery ? [`Delivery ${result.delivery} under this name.`] : []),
+    ...result.notes,
+  ];
   const values = Object.entries(fields).map(([name, { type }]) => {
     const text = textOf(outputs?.[name], type);
     return safeCell(text, NUMERIC.includes(type) || type === 'json');

@@ -48,6 +48,9 @@ test('the README', async () => {
     expect.stringMatching(/^verified \d+/),
   ]);
   expect(resultsIn(join(cwd, 'results')).map(({ anomalies }) => Boolean(anomalies))).toEqual([true, false]);
+  expect(readFileSync(join(cwd, 'results/results.csv'), 'utf8')).toMatch(
+    /^sales-april.csv,ok,.*Anomaly: Column ""price/m,
+  );
 });
 
 test('the guide', async () => {
