@@ -25,7 +25,8 @@ COPY common common
 COPY python python
 RUN npm run build
 COPY deploy/install-programs.mjs deploy/
-RUN node deploy/install-programs.mjs /opt/programs
+# A cache is private to whoever fills it, and the worker is another user.
+RUN node deploy/install-programs.mjs /opt/programs && chmod -R a+rX /opt/programs
 
 FROM dependencies
 COPY --from=build /opt/programs /opt/programs
