@@ -1,22 +1,31 @@
 // Batches and schedules from S3 to S3, on two workers that are pods.
+import { once } from 'node:events';
+import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { afterEach, expect, onTestFinished, test } from 'vitest';
 import { MOODY, sales } from '../runs/batch/moody.js';
 import { REVENUE } from '../support/revenue.js';
 import { scratch } from '../support/scratch.js';
-import { serveToPods } from './support/backend.js';
 import { deployment, killWorker } from './support/deployment.js';
 import { podsCreated } from './support/kubectl.js';
 import { heldPods, letGo, PATIENT, PATIENT_CODE } from './support/patient.js';
 import { HOST, RUNS } from './support/settings.js';
 import { nothingLeft, until } from './support/waiting.js';
 
+const alerts = [];
+const webhook = createServer(async (request, response) => {
+  alerts.push(JSON.parse(await text(request)));
+  response.end();
+});
+await once(webhook.unref().listen(0, HOST), 'listening');
+const hook = `${HOST}:${webhook.address().port}`;
+
 const cluster = deployment(scratch(), {
   // So that four chunks need both workers.
   AUTOCODER_CONCURRENCY: 3,
   AUTOCODER_ALLOW_READ: 's3://tests/in',
   AUTOCODER_ALLOW_WRITE: 's3://tests/out',
-  AUTOCODER_ALLOW_HOSTS: HOST,
+  AUTOCODER_ALLOW_HOSTS: hook,
 });
 afterEach(nothingLeft);
 
@@ -78,11 +87,6 @@ test('a feed on S3 counts a file once, becomes one table, and tells of its failu
   const contents = { a: sales(1), again: sales(1), b: sales(2), crash: sales(3, 'crash') };
   for (const [name, content] of Object.entries(contents))
     await cluster.objects().upload(`s3://tests/in/feed/${name}.csv`, content);
-  const alerts = [];
-  const hook = await serveToPods(async (request, response) => {
-    alerts.push(JSON.parse(await text(request)));
-    response.end();
-  });
 
   const [files, out] = ['s3://tests/in/feed/', 's3://tests/out/feed'];
   const batch = await coder.batch({
