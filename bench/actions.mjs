@@ -3,32 +3,30 @@
 import { execFile, spawn } from 'node:child_process';
 import { randomInt } from 'node:crypto';
 import { once } from 'node:events';
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { startScriptedModel } from 'temporal-autocoder/testing';
 import { readSettings } from '../dist/common/settings.js';
 import { findProgram } from '../dist/lib/programs/index.js';
+import { fromRoot, scratchFolder } from './support/files.mjs';
+import { MAIN, REVENUE, settingsIn } from './support/setup.mjs';
+import { timed } from './support/timing.mjs';
 
-const here = (path) => fileURLToPath(new URL(path, import.meta.url));
-const MAIN = here('../dist/client/cli/main.js');
-const SALES = here('../examples/demo/sales.csv');
-const folder = mkdtempSync(join(tmpdir(), 'autocoder-bench-'));
+const SALES = fromRoot('examples/demo/sales.csv');
+const folder = scratchFolder();
 const port = randomInt(12_000, 32_000);
 
-const slowly = (file) => () => sleep(30_000, { python: readFileSync(here(file), 'utf8') });
+const slowly = (file) => () => sleep(30_000, { python: readFileSync(fromRoot(`bench/main-job/${file}`), 'utf8') });
 const model = await startScriptedModel({
-  code: slowly('main-job/solution.py'),
-  tests: slowly('main-job/test_solution.py'),
+  code: slowly('solution.py'),
+  tests: slowly('test_solution.py'),
 });
 const env = {
   ...process.env,
   ...model.env,
-  AUTOCODER_HOME: join(folder, 'home'),
-  AUTOCODER_CACHE: readSettings().cache,
+  ...settingsIn(folder),
   TEMPORAL_ADDRESS: `127.0.0.1:${port}`,
 };
 
@@ -43,15 +41,14 @@ async function counts() {
 }
 
 async function report(label, args) {
-  const [before, start] = [await counts(), performance.now()];
-  await promisify(execFile)(process.execPath, [MAIN, ...args], { cwd: folder, env });
-  const seconds = Math.round((performance.now() - start) / 1000);
+  const before = await counts();
+  const { seconds } = await timed(() => promisify(execFile)(process.execPath, [MAIN, ...args], { cwd: folder, env }));
   // The server publishes its metrics once a second.
   await sleep(2000);
   const added = Object.entries(await counts())
     .map(([type, count]) => [type, count - (before[type] ?? 0)])
     .filter(([, count]) => count > 0);
-  console.log(`${label}, ${seconds} s: ${added.reduce((sum, [, count]) => sum + count, 0)} actions`);
+  console.log(`${label}, ${Math.round(seconds)} s: ${added.reduce((sum, [, count]) => sum + count, 0)} actions`);
   for (const [type, count] of added) console.log(`  ${count} ${type}`);
 }
 
@@ -68,7 +65,7 @@ try {
     writeFileSync(join(folder, 'in', `${at}.csv`), `${[header, ...picked].join('\n')}\n`);
   }
   await report('One generation', [
-    ...['generate', 'Total revenue and units for orders of at least min_price.', '--sample', `sales=${SALES}`],
+    ...['generate', REVENUE.prompt, '--sample', `sales=${SALES}`],
     ...'--input min_price:float=5 --output total_revenue:float --output total_units:int --out task'.split(' '),
   ]);
   await report('One run', ['run', 'task', '--input', `sales=${SALES}`]);
@@ -76,5 +73,4 @@ try {
 } finally {
   for (const child of children) if (child.kill()) await once(child, 'exit');
   await model.close();
-  rmSync(folder, { recursive: true, force: true });
 }

@@ -2,48 +2,36 @@
 // With a prefix that the workers may read and write, also the rate of a batch.
 // It measures the deployment that TEMPORAL_ADDRESS, AUTOCODER_STORE and KUBECONFIG name.
 import { randomUUID } from 'node:crypto';
-import { mkdtemp, readFile, rm } from 'node:fs/promises';
-import { cpus, loadavg, tmpdir } from 'node:os';
+import { readFile } from 'node:fs/promises';
+import { cpus, loadavg } from 'node:os';
 import { join } from 'node:path';
 import { AutoCoder } from 'temporal-autocoder';
-import { startScriptedModel } from 'temporal-autocoder/testing';
-import { readSettings } from '../dist/common/settings.js';
-import { openS3 } from '../dist/lib/store/s3-objects.js';
-import { stopEmbedded } from '../dist/workers/embedded/server.js';
+import { openS3 } from '../dist/lib/store/index.js';
 import { bareJob, imageOf } from './cluster/jobs.mjs';
+import { fromRoot, scratchFolder } from './support/files.mjs';
+import { generateScripted, REVENUE, settingsIn, stopServer } from './support/setup.mjs';
+import { median, timed } from './support/timing.mjs';
 
 const ROUNDS = 5;
 const FILES = 2000;
-const STANDARD_LIBRARY = '../test/support/programs/revenue.py';
-const PANDAS = '../examples/demo/scripted/repaired.py';
+const STANDARD_LIBRARY = 'test/support/programs/revenue.py';
+const PANDAS = 'examples/demo/scripted/repaired.py';
 
 const csv = (seed) =>
   `product,price,units\n${Array.from({ length: 200 }, (_, row) => `p${seed},${row % 40}.5,${row % 7}\n`).join('')}`;
 const rows = [{ product: 'lamp', price: 24.5, units: 2 }];
-const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
-async function seconds(act) {
-  const start = performance.now();
-  await act();
-  return (performance.now() - start) / 1000;
-}
 
 /** The deployment's model is left alone: the task is made on this machine, from a scripted reply. */
 async function makeTask(folder, path) {
-  const model = await startScriptedModel({ code: { python: await readFile(new URL(path, import.meta.url), 'utf8') } });
   const unset = Object.keys(process.env).filter((name) => /^(TEMPORAL_|AUTOCODER_(STORE|SANDBOX)$)/.test(name));
-  const settings = { ...Object.fromEntries(unset.map((name) => [name, ''])), ...model.env, AUTOCODER_HOME: folder };
-  const local = new AutoCoder({ skipTests: true, settings });
+  const settings = { ...Object.fromEntries(unset.map((name) => [name, ''])), ...settingsIn(folder) };
   try {
-    const result = await local.generate({
-      prompt: 'Total revenue and units for orders of at least min_price.',
-      samples: { sales: rows },
-      inputs: { min_price: { type: 'float', default: 5 } },
-      outputs: { total_revenue: 'float', total_units: 'int' },
-    });
+    const python = await readFile(fromRoot(path), 'utf8');
+    const result = await generateScripted(python, { ...REVENUE, samples: { sales: rows } }, settings);
     await result.save(join(folder, 'task'));
     return coder.load(join(folder, 'task'));
   } finally {
-    await Promise.all([local.close(), model.close(), stopEmbedded(readSettings({ AUTOCODER_HOME: folder }))]);
+    await stopServer(settings);
   }
 }
 
@@ -53,7 +41,7 @@ async function compareWithJob(title, task) {
   const [ours, bare] = [[], []];
   for (let round = 0; round < ROUNDS; round++) {
     bare.push(await bareJob(image));
-    ours.push(await seconds(run));
+    ours.push((await timed(run)).seconds);
   }
   const limit = 1.5 * median(bare) + 1;
   console.log(
@@ -70,7 +58,7 @@ async function measureBatch(task, prefix) {
     const group = Array.from({ length: 20 }, (_, index) => start + index);
     await Promise.all(group.map((index) => objects.upload(`${folder}/in/${index}.csv`, csv(index))));
   }
-  const took = await seconds(async () => {
+  const { seconds: took } = await timed(async () => {
     const { ok } = await (await coder.batch({ task, files: [`${folder}/in/`], out: `${folder}/out` })).result();
     if (ok !== FILES) throw new Error(`Only ${ok} of ${FILES} files were done.`);
   });
@@ -82,7 +70,7 @@ for (const name of ['TEMPORAL_ADDRESS', 'AUTOCODER_STORE', 'KUBECONFIG']) {
   if (!process.env[name]) throw new Error(`Set ${name} to that of the deployment to measure.`);
 }
 const coder = new AutoCoder({ sandbox: 'kubernetes' });
-const scratch = await mkdtemp(join(tmpdir(), 'autocoder-bench-'));
+const scratch = scratchFolder();
 try {
   await compareWithJob('Standard library', await makeTask(join(scratch, 'plain'), STANDARD_LIBRARY));
   const pandas = await makeTask(join(scratch, 'pandas'), PANDAS);
@@ -91,5 +79,4 @@ try {
   console.log(`Medians of ${ROUNDS}. This machine: ${cpus().length} cores, load ${loadavg()[0].toFixed(1)}.`);
 } finally {
   await coder.close();
-  await rm(scratch, { recursive: true, force: true });
 }

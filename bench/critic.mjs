@@ -1,22 +1,16 @@
 // node bench/critic.mjs DIR, where DIR holds DABench's `da-dev-tables` and `recorded-gpt-4o-mini.jsonl`.
 // Does the critic block recorded programs that run? Does it catch faults planted in them? What does it cost?
 import { spawnSync } from 'node:child_process';
-import { randomUUID } from 'node:crypto';
-import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { sandboxOptionsSchema } from '../dist/common/contracts/options.js';
 import { readSettings } from '../dist/common/settings.js';
-import { criticize } from '../dist/lib/analysis/critic.js';
-import { analyzeSolution } from '../dist/lib/analysis/syntax.js';
-import { localEnvironment } from '../dist/lib/sandbox/environment/local-environment.js';
-import { packagesFor } from '../dist/lib/sandbox/environment/package-names.js';
-import { prepareEnvironment } from '../dist/lib/sandbox/environment/prepare-environment.js';
-import { execute } from '../dist/lib/sandbox/execute.js';
-import { selectSandbox } from '../dist/lib/sandbox/select-sandbox.js';
-import { FolderStore } from '../dist/lib/store/folder-store.js';
-import { readText } from '../dist/lib/store/store.js';
+import { analyzeSolution, criticize } from '../dist/lib/analysis/index.js';
+import { localEnvironment, packagesFor } from '../dist/lib/sandbox/index.js';
+import { readText } from '../dist/lib/store/index.js';
+import { readJsonLines, scratchFolder } from './support/files.mjs';
+import { NOTEBOOK_IMPORTS, openEnvironment, openServices } from './support/sandbox.mjs';
 
 /** Each changes the last match outside a comment, and should give an error of its kind. */
 const FAULTS = [
@@ -36,24 +30,18 @@ if (!existsSync(recording)) {
   console.error(`There is no ${recording}. Usage: npm run bench:critic -- DIR`);
   process.exit(2);
 }
-const scratch = mkdtempSync(join(tmpdir(), 'autocoder-bench-'));
-process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
+const scratch = scratchFolder();
 const settings = readSettings();
 const options = sandboxOptionsSchema.parse({ timeout: 120, resources: { memory: '2Gi' } });
-const services = { settings, store: new FolderStore(scratch), sandbox: await selectSandbox('auto', settings) };
-const { signal } = new AbortController();
-const work = () => ({ id: randomUUID(), signal, abandoned: () => true, variables: {} });
+const services = await openServices(settings, scratch);
 
-const lines = readFileSync(recording, 'utf8').trim().split('\n');
-const programs = lines.map((line) => JSON.parse(line)).map((each) => ({ ...each, source: each.cells.join('\n\n') }));
+const programs = readJsonLines(recording).map((each) => ({ ...each, source: each.cells.join('\n\n') }));
 const analyses = await Promise.all(programs.map(({ source }) => analyzeSolution(settings, source)));
 const packages = analyses.flatMap(({ imports, impliedPackages }) => [...packagesFor(imports), ...impliedPackages]);
-const prepared = await prepareEnvironment(services, { packages, systemPackages: [], options }, work());
-if (prepared.status === 'failed') throw new Error(prepared.message);
-const { environment } = prepared;
+const { environment, run } = await openEnvironment(services, packages, options);
 const { pythonVersion } = environment;
 const lock = await readText(services.store, environment.lock);
-const { sitePackages } = await localEnvironment(settings, lock, pythonVersion, options, signal);
+const { sitePackages } = await localEnvironment(settings, lock, pythonVersion, options, new AbortController().signal);
 
 // The programs open their table by its bare name.
 const steps = programs.map(({ source, file_name: name }) => ({
@@ -64,8 +52,7 @@ const steps = programs.map(({ source, file_name: name }) => ({
   },
 }));
 const signature = { inputs: { table: { type: 'file' } }, outputs: {} };
-const preload = ['pandas', 'scipy.stats', 'sklearn.linear_model', 'matplotlib.pyplot'];
-const results = await execute(services, { environment, options, signature, files: {}, preload, steps }, work());
+const results = await run({ signature, files: {}, preload: NOTEBOOK_IMPORTS, steps });
 const running = programs.filter((_, i) => results[i].exitCode === 0);
 
 async function errorsIn(source) {

@@ -1,15 +1,16 @@
 // npm run bench:debug -- DIR [ID...]
 // DIR holds humanevalfix.jsonl, from HumanEvalFix (bigcode-project/octopack, MIT). Each bug goes through the real
 // workflow twice, with scripted repairs: the right version, and the unchanged one. This measures the check, not a model.
-import { execFileSync, spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { availableParallelism, cpus, tmpdir } from 'node:os';
+import { spawnSync } from 'node:child_process';
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { availableParallelism, cpus } from 'node:os';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { AutoCoder } from 'temporal-autocoder';
 import { startScriptedModel } from 'temporal-autocoder/testing';
+import { readJsonLines, scratchFolder } from './support/files.mjs';
+import { settingsIn, stopServer } from './support/setup.mjs';
+import { median, timed } from './support/timing.mjs';
 
-const MAIN = fileURLToPath(new URL('../dist/client/cli/main.js', import.meta.url));
 const TIMEOUT = 5;
 
 const [folder = '', ...ids] = process.argv.slice(2);
@@ -18,17 +19,13 @@ if (!folder || !data) {
   console.error('Usage: npm run bench:debug -- DIR [ID...], where DIR holds humanevalfix.jsonl');
   process.exit(2);
 }
-const bugs = readFileSync(data, 'utf8')
-  .trim()
-  .split('\n')
-  .map((line) => JSON.parse(line))
-  .filter(({ task_id }) => ids.length === 0 || ids.includes(task_id));
+const bugs = readJsonLines(data).filter(({ task_id }) => ids.length === 0 || ids.includes(task_id));
 
-const scratch = mkdtempSync(join(tmpdir(), 'autocoder-bench-'));
-const home = { AUTOCODER_HOME: join(scratch, 'home') };
+const scratch = scratchFolder();
+const settings = settingsIn(scratch);
 let reply = '';
 const model = await startScriptedModel({ repair: () => ({ python: reply }) });
-const coder = new AutoCoder({ timeout: TIMEOUT, cache: 'disable', settings: { ...home, ...model.env } });
+const coder = new AutoCoder({ timeout: TIMEOUT, cache: 'disable', settings: { ...settings, ...model.env } });
 
 function applies(cwd, { diff, fixedCode }) {
   const { status } = spawnSync('git', ['apply', '-'], { cwd, input: diff });
@@ -44,9 +41,7 @@ async function measure(bug, cwd) {
   reply = buggy;
   const unchanged = await coder.debug({ ...request, maxIterations: 1 });
   reply = bug.prompt + bug.canonical_solution;
-  const start = performance.now();
-  const right = await coder.debug(request);
-  const seconds = (performance.now() - start) / 1000;
+  const { value: right, seconds } = await timed(() => coder.debug(request));
   const checks = {
     reproduced: unchanged.reproduced && right.reproduced,
     'right version accepted': right.verdict === 'fixed',
@@ -78,10 +73,8 @@ try {
   }
   for (const kind of new Set(Object.values(KINDS)))
     console.log(`  ${kind}: ${rows.filter(({ failure }) => KINDS[failure] === kind).length}`);
-  const times = rows.map(({ seconds }) => seconds).sort((a, b) => a - b);
-  console.log(`median time to a checked fix: ${times[times.length >> 1]?.toFixed(2)} s`);
+  console.log(`median time to a checked fix: ${median(rows.map(({ seconds }) => seconds))?.toFixed(2)} s`);
 } finally {
   await Promise.all([coder.close(), model.close()]);
-  execFileSync(process.execPath, [MAIN, 'stop'], { env: { ...process.env, ...home }, stdio: 'ignore' });
-  rmSync(scratch, { recursive: true, force: true, maxRetries: 3 });
+  await stopServer(settings);
 }

@@ -1,8 +1,5 @@
 // npm run bench:held-back -- DIR, where DIR holds DABench and `recorded-gpt-4o-mini.jsonl`.
 // Of the recorded programs whose answer matches its label, how many does the sample's evidence hold back from `verified`?
-import { randomUUID } from 'node:crypto';
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { traceStep } from '../dist/activities/loop/check/sample/rows.js';
 import { judgeSample } from '../dist/activities/loop/check/sample/sample.js';
@@ -10,22 +7,19 @@ import { packagesOf } from '../dist/activities/loop/packages.js';
 import { optionsSchema } from '../dist/common/contracts/options.js';
 import { readSettings } from '../dist/common/settings.js';
 import { analyzeSolution } from '../dist/lib/analysis/index.js';
-import { execute, prepareEnvironment, selectSandbox } from '../dist/lib/sandbox/index.js';
-import { FolderStore } from '../dist/lib/store/folder-store.js';
 import { contractOf } from '../dist/lib/tables/contract/contract.js';
 import { readInput } from '../dist/lib/tables/index.js';
 import { readLines, readQuestions } from './eval/dabench.mjs';
+import { scratchFolder } from './support/files.mjs';
+import { NOTEBOOK_IMPORTS, openEnvironment, openServices } from './support/sandbox.mjs';
 
 const folder = resolve(process.argv[2] ?? '');
 const questions = new Map(readQuestions(folder).map((question) => [question.id, question]));
 const recordings = readLines(folder, 'recorded-gpt-4o-mini.jsonl').filter(({ matches_label }) => matches_label);
-const scratch = mkdtempSync(join(tmpdir(), 'autocoder-bench-'));
-process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
+const scratch = scratchFolder();
 const settings = readSettings();
 const options = optionsSchema.parse({ timeout: 120, resources: { memory: '2Gi' } });
-const store = new FolderStore(scratch);
-const services = { settings, store, sandbox: await selectSandbox('auto', settings) };
-const work = () => ({ id: randomUUID(), signal: new AbortController().signal, abandoned: () => true, variables: {} });
+const services = await openServices(settings, scratch);
 
 /** The notebook as a script. Like a notebook, it goes on after a cell fails. */
 async function scriptOf({ cells, file_name }) {
@@ -44,7 +38,10 @@ const samples = new Map();
 async function sampleOf(name) {
   if (!samples.has(name)) {
     const { path, table } = await readInput({ path: join(folder, 'da-dev-tables', name), name }, { scratch }, []);
-    samples.set(name, { canonical: { name, blob: await store.putFile(path) }, contract: contractOf(table, { name }) });
+    samples.set(name, {
+      canonical: { name, blob: await services.store.putFile(path) },
+      contract: contractOf(table, { name }),
+    });
   }
   return samples.get(name);
 }
@@ -66,12 +63,10 @@ for (const recording of recordings) {
 }
 
 const packages = (await Promise.all(programs.map(({ source }) => packagesOf(settings, source)))).flat();
-const { environment, message } = await prepareEnvironment(services, { packages, systemPackages: [], options }, work());
-if (!environment) throw new Error(message);
+const { run } = await openEnvironment(services, packages, options);
 const signature = { inputs: { table: { type: 'file' } }, outputs: {} };
-const preload = ['pandas', 'scipy.stats', 'sklearn.linear_model', 'matplotlib.pyplot'];
 const steps = programs.map(({ step }) => step);
-const traces = await execute(services, { environment, options, signature, files: {}, preload, steps }, work());
+const traces = await run({ signature, files: {}, preload: NOTEBOOK_IMPORTS, steps });
 
 const judged = [];
 for (const [at, { id, spec, source, answer }] of programs.entries())

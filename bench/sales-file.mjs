@@ -1,13 +1,8 @@
 // Made-up sales files of any size, the same in every run.
 import { closeSync, openSync, writeSync } from 'node:fs';
+import { below } from './support/random.mjs';
 
 const HEADER = ['id', 'date', 'region', 'product', 'units', 'price', 'note', 'paid'];
-let seed = 1;
-
-function below(limit) {
-  seed = (seed * 48271) % 2147483647;
-  return seed % limit;
-}
 
 function line(id, european) {
   const [month, day, price] = [`0${1 + below(9)}`, 10 + below(18), (below(100_000) / 100).toFixed(2)];

@@ -1,12 +1,12 @@
 // npm run bench:verify -- DIR [--candidates 1,3,5] [--orders 3] [--tasks N] [--state FOLDER [--seconds N]]
 // Replays recorded drafts and suites through the real workflow, and lets each task's hidden test judge the result.
 // With --state, results are kept there and a later call goes on from them; --seconds ends a call early.
-import { execFileSync } from 'node:child_process';
-import { appendFileSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
-import { availableParallelism, tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { appendFileSync, existsSync, readFileSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
+import { join } from 'node:path';
 import { parseArgs } from 'node:util';
+import { scratchFolder } from './support/files.mjs';
+import { settingsIn, stopServer } from './support/setup.mjs';
 import { openJudge } from './verify/judge.mjs';
 import { openReplay, readTasks, shuffled } from './verify/replay.mjs';
 import { report } from './verify/report.mjs';
@@ -33,8 +33,7 @@ if (!existsSync(file) || ![...counts, flags.orders, flags.tasks, flags.seconds].
 }
 
 const deadline = Date.now() + 1000 * Number(flags.seconds);
-const state = resolve(flags.state ?? mkdtempSync(join(tmpdir(), 'autocoder-bench-')));
-mkdirSync(state, { recursive: true });
+const state = scratchFolder(flags.state);
 const log = join(state, 'runs.jsonl');
 const kept = existsSync(log)
   ? readFileSync(log, 'utf8')
@@ -48,7 +47,7 @@ const done = new Map(kept.map((run) => [keyOf(run), run]));
 const tasks = readTasks(file).slice(0, Number(flags.tasks));
 const orders = Array.from({ length: Number(flags.orders) }, (_, at) => at + 1);
 const runsOf = ({ id }) => orders.flatMap((order) => counts.map((candidates) => ({ id, order, candidates })));
-const settings = { AUTOCODER_HOME: join(state, 'home') };
+const settings = settingsIn(state);
 const [replay, judge] = await Promise.all([openReplay(settings), openJudge(settings)]);
 
 /** One task's runs go one after another, since they share checks. */
@@ -75,11 +74,7 @@ try {
 } finally {
   await replay.close();
   // A call that another will follow leaves the server warm.
-  if (!flags.state || finished().length === wanted.length) {
-    const main = fileURLToPath(new URL('../dist/client/cli/main.js', import.meta.url));
-    execFileSync(process.execPath, [main, 'stop'], { env: { ...process.env, ...settings }, stdio: 'ignore' });
-  }
-  if (!flags.state) rmSync(state, { recursive: true, force: true });
+  if (!flags.state || finished().length === wanted.length) await stopServer(settings);
 }
 if (finished().length < wanted.length) {
   console.log(`${finished().length} of ${wanted.length} runs are done. Run the same command to go on.`);

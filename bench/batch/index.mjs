@@ -2,34 +2,27 @@
 // `--keep FOLDER` leaves the files and the results there; `--no-shell` skips the shell loop, which takes minutes.
 import { strict as assert } from 'node:assert';
 import { execFile } from 'node:child_process';
-import { copyFileSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { availableParallelism, tmpdir } from 'node:os';
+import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
 import { join, resolve } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { parseArgs, promisify } from 'node:util';
-import { AutoCoder } from 'temporal-autocoder';
-import { startScriptedModel } from 'temporal-autocoder/testing';
-import { readSettings } from '../../dist/common/settings.js';
-import { stopEmbedded } from '../../dist/workers/embedded/server.js';
-import { openShell } from '../shell.mjs';
-import { longestHistory, watchWorker } from './watch.mjs';
+import { fromRoot, readJsonLines, scratchFolder } from '../support/files.mjs';
+import { below, dateIn2024 } from '../support/random.mjs';
+import { generateScripted, MAIN, REVENUE, settingsIn, stopServer } from '../support/setup.mjs';
+import { openShell } from '../support/shell.mjs';
+import { timed } from '../support/timing.mjs';
+import { longestHistory, watchWorker } from '../support/worker-cost.mjs';
 
 const ROWS = 200;
+const SOLUTION = fromRoot('bench/batch/solution.py');
 const { values: flags } = parseArgs({ options: { keep: { type: 'string' }, 'no-shell': { type: 'boolean' } } });
-const here = (path) => fileURLToPath(new URL(path, import.meta.url));
-const folder = resolve(flags.keep ?? mkdtempSync(join(tmpdir(), 'autocoder-bench-')));
-const settings = { AUTOCODER_HOME: join(folder, 'home'), AUTOCODER_CACHE: readSettings().cache };
-
-let seed = 1;
-const below = (limit) => {
-  seed = (seed * 48271) % 2147483647;
-  return seed % limit;
-};
+const folder = scratchFolder(flags.keep);
+const settings = settingsIn(folder);
 
 function writeFiles(name, count) {
   mkdirSync(join(folder, name), { recursive: true });
   const row = (_, at) => {
-    const date = new Date(Date.UTC(2024, 0, 1 + below(365))).toISOString().slice(0, 10);
+    const date = dateIn2024();
     return `${at + 1},${date},product ${below(40)},${(below(5000) / 100).toFixed(2)},${1 + below(20)}\n`;
   };
   for (let at = 0; at < count; at++) {
@@ -39,29 +32,15 @@ function writeFiles(name, count) {
 }
 
 async function saveTask() {
-  const model = await startScriptedModel({ code: { python: readFileSync(here('solution.py'), 'utf8') } });
-  const result = await AutoCoder.generate({
-    prompt: 'Total revenue and units for orders of at least min_price.',
-    samples: { sales: join(folder, '10/00000.csv') },
-    inputs: { min_price: { type: 'float', default: 5 } },
-    outputs: { total_revenue: 'float', total_units: 'int' },
-    skipTests: true,
-    settings: { ...settings, ...model.env },
-  }).finally(() => model.close());
-  assert(result.success, result.error);
+  const samples = { sales: join(folder, '10/00000.csv') };
+  const result = await generateScripted(readFileSync(SOLUTION, 'utf8'), { ...REVENUE, samples }, settings);
   await result.save(join(folder, 'task'));
   return result.image;
 }
 
-async function timed(job) {
-  const start = performance.now();
-  const value = await job();
-  return { value, seconds: (performance.now() - start) / 1000 };
-}
-
 /** The whole command, from the start of Node to its exit. */
 async function batch(name) {
-  const args = [here('../../dist/client/cli/main.js'), 'batch', 'task', `${name}/*.csv`, '--out', `out-${name}`];
+  const args = [MAIN, 'batch', 'task', `${name}/*.csv`, '--out', `out-${name}`];
   const options = { cwd: folder, env: { ...process.env, ...settings }, maxBuffer: 2 ** 26 };
   const watch = watchWorker(settings);
   const { value, seconds } = await timed(() => promisify(execFile)(process.execPath, [...args, '--json'], options));
@@ -72,12 +51,11 @@ async function batch(name) {
 
 async function shellLoop(image) {
   const shell = await openShell(folder, settings, image, { SHELL_LOOP: '1' });
-  copyFileSync(here('solution.py'), join(folder, 'solution.py'));
+  copyFileSync(SOLUTION, join(folder, 'solution.py'));
   await shell('for file in 1000/*.csv; do echo $file.out; done | xargs mkdir -p');
   const loop = `ls 1000/*.csv | xargs -P ${availableParallelism()} -n 1 python solution.py --min_price 5 --sales`;
   const { seconds } = await timed(() => shell(loop));
-  for (const line of readFileSync(join(folder, 'out-1000/results.jsonl'), 'utf8').trim().split('\n')) {
-    const { file, outputs } = JSON.parse(line);
+  for (const { file, outputs } of readJsonLines(join(folder, 'out-1000/results.jsonl'))) {
     for (const [name, value] of Object.entries(outputs))
       assert.equal(value, Number(readFileSync(resolve(folder, `${file}.out`, name), 'utf8')), `${file}: ${name}`);
   }
@@ -110,9 +88,8 @@ try {
   if (!flags['no-shell']) {
     const seconds = await shellLoop(image);
     const gain = seconds / first.seconds;
-    report(`the shell loop, with equal outputs: ${seconds.toFixed(1)} s; ${gain.toFixed(1)}x`, gain >= 10, '10x');
+    report(`the shell loop, with equal outputs: ${seconds.toFixed(1)} s; ${gain.toFixed(1)}x`, gain >= 18, '18x');
   }
 } finally {
-  await stopEmbedded(readSettings(settings));
-  if (!flags.keep) rmSync(folder, { recursive: true, force: true });
+  await stopServer(settings);
 }

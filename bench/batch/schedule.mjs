@@ -5,35 +5,25 @@ import { strict as assert } from 'node:assert';
 import { spawn } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { once } from 'node:events';
-import {
-  mkdirSync,
-  mkdtempSync,
-  readdirSync,
-  readFileSync,
-  realpathSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from 'node:fs';
-import { availableParallelism, tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { Client, Connection } from '@temporalio/client';
 import { AutoCoder } from 'temporal-autocoder';
-import { startScriptedModel } from 'temporal-autocoder/testing';
 import { readSettings } from '../../dist/common/settings.js';
 import { LAYOUT, localEntry } from '../../dist/lib/batch-folder/index.js';
-import { ensureServer, stopEmbedded, targetOf } from '../../dist/workers/embedded/server.js';
+import { ensureServer, targetOf } from '../../dist/workers/embedded/server.js';
+import { fromRoot, scratchFolder } from '../support/files.mjs';
+import { generateScripted, MAIN, REVENUE, settingsIn, stopServer } from '../support/setup.mjs';
+import { median, timed } from '../support/timing.mjs';
 
 const [NEW_FILES, ROUNDS, GOAL] = [10, 3, 2];
 const { values: flags } = parseArgs({ options: { keep: { type: 'string' }, old: { type: 'string' } } });
 const old = Number(flags.old ?? 100_000);
-const here = (path) => fileURLToPath(new URL(path, import.meta.url));
-const folder = flags.keep ? resolve(flags.keep) : realpathSync(mkdtempSync(join(tmpdir(), 'autocoder-bench-')));
-const settings = { AUTOCODER_HOME: join(folder, 'home'), AUTOCODER_CACHE: readSettings().cache };
-const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+const folder = scratchFolder(flags.keep);
+const settings = settingsIn(folder);
 
 let written = 0;
 function writeFile(inbox) {
@@ -45,16 +35,8 @@ function writeFile(inbox) {
 }
 
 async function generateTask() {
-  const model = await startScriptedModel({ code: { python: readFileSync(here('solution.py'), 'utf8') } });
-  const result = await AutoCoder.generate({
-    prompt: 'Total revenue and units for orders of at least min_price.',
-    samples: { sales: writeFile('sample').path },
-    inputs: { min_price: { type: 'float', default: 5 } },
-    outputs: { total_revenue: 'float', total_units: 'int' },
-    skipTests: true,
-    settings: { ...settings, ...model.env },
-  }).finally(() => model.close());
-  assert(result.success, result.error);
+  const python = readFileSync(fromRoot('bench/batch/solution.py'), 'utf8');
+  const result = await generateScripted(python, { ...REVENUE, samples: { sales: writeFile('sample').path } }, settings);
   await result.save(join(folder, 'task'));
 }
 
@@ -89,15 +71,13 @@ function addOldResults(id) {
 
 /** What any program must do to see which files are new or changed. */
 function list(inbox) {
-  const start = performance.now();
   const stamps = readdirSync(inbox).map((name) => statSync(join(inbox, name)).mtimeMs);
   assert(stamps.length >= old);
-  return (performance.now() - start) / 1000;
 }
 
 await generateTask();
 const env = { ...process.env, ...settings };
-const dev = spawn(process.execPath, [here('../../dist/client/cli/main.js'), 'dev'], { env, stdio: 'ignore' });
+const dev = spawn(process.execPath, [MAIN, 'dev'], { env, stdio: 'ignore' });
 const ended = once(dev, 'exit');
 const coder = new AutoCoder({ settings });
 const connection = await Connection.connect(targetOf(await ensureServer(readSettings(settings))).connection);
@@ -113,7 +93,7 @@ try {
   assert.equal((await run(client, 'large', 0)).ok, old);
   const times = { listing: [], small: [], large: [] };
   for (let round = 1; round <= ROUNDS; round++) {
-    times.listing.push(list(join(folder, 'large')));
+    times.listing.push((await timed(() => list(join(folder, 'large')))).seconds);
     times.small.push((await run(client, 'small', NEW_FILES)).seconds);
     const { ok, seconds } = await run(client, 'large', NEW_FILES);
     assert.equal(ok, old + round * NEW_FILES);
@@ -131,6 +111,5 @@ try {
 } finally {
   dev.kill();
   await Promise.all([ended, coder.close(), connection.close()]);
-  await stopEmbedded(readSettings(settings));
-  if (!flags.keep) rmSync(folder, { recursive: true, force: true });
+  await stopServer(settings);
 }

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { combineTables } from '../../dist/lib/combine/index.js';
+import { timed } from '../support/timing.mjs';
 
 const [folder, mode] = process.argv.slice(2);
 process.chdir(folder);
@@ -34,9 +35,7 @@ async function combine() {
   return made.rows;
 }
 
-const start = performance.now();
-const rows = await (mode === 'baseline' ? baseline() : combine());
-const seconds = (performance.now() - start) / 1000;
+const { value: rows, seconds } = await timed(mode === 'baseline' ? baseline : combine);
 const { maxRSS, userCPUTime, systemCPUTime } = process.resourceUsage();
 const hash = createHash('sha256');
 for await (const chunk of createReadStream('table.csv')) hash.update(chunk);

@@ -1,12 +1,12 @@
 // DABench's questions as requests, and its rule for marking answers.
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { readJsonLines } from '../support/files.mjs';
 
 export function readLines(folder, name) {
   const path = join(folder, name);
   if (!existsSync(path)) throw new Error(`There is no ${path}. Give the folder that holds DABench's ${name}.`);
-  const lines = readFileSync(path, 'utf8').split('\n');
-  return lines.filter((line) => line.trim()).map((line) => JSON.parse(line));
+  return readJsonLines(path);
 }
 
 /** Each question with its request and its label. Nothing in the request comes from the label. */

@@ -1,19 +1,19 @@
 // generate() against the same checks in a shell, and task.run() against bare Python. The model is scripted.
 import { strict as assert } from 'node:assert';
-import { copyFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { availableParallelism, tmpdir } from 'node:os';
+import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { AutoCoder } from 'temporal-autocoder';
 import { startScriptedModel } from 'temporal-autocoder/testing';
-import { readSettings } from '../../dist/common/settings.js';
-import { stopEmbedded } from '../../dist/workers/embedded/server.js';
-import { openShell } from '../shell.mjs';
+import { fromRoot, scratchFolder } from '../support/files.mjs';
+import { REVENUE, settingsIn, stopServer } from '../support/setup.mjs';
+import { openShell } from '../support/shell.mjs';
+import { median, timed } from '../support/timing.mjs';
 
-const here = (path) => fileURLToPath(new URL(path, import.meta.url));
-const sales = here('../../examples/demo/sales.csv');
-const folder = mkdtempSync(join(tmpdir(), 'autocoder-bench-'));
-const settings = { AUTOCODER_HOME: join(folder, 'home'), AUTOCODER_CACHE: readSettings().cache };
+const here = (name) => fromRoot(`bench/main-job/${name}`);
+const sales = fromRoot('examples/demo/sales.csv');
+const folder = scratchFolder();
+const settings = settingsIn(folder);
 
 // Each round gets a script of its own, so that nothing can be answered from a cache.
 let drafts = 0;
@@ -25,12 +25,7 @@ const model = await startScriptedModel({
 const coder = new AutoCoder({ cache: 'disable', settings: { ...settings, ...model.env } });
 
 async function generate() {
-  const result = await coder.generate({
-    prompt: 'Total revenue and units for orders of at least min_price.',
-    samples: { sales },
-    inputs: { min_price: { type: 'float', default: 5 } },
-    outputs: { total_revenue: 'float', total_units: 'int' },
-  });
+  const result = await coder.generate({ ...REVENUE, samples: { sales } });
   assert.equal(result.verdict, 'verified', result.error);
   return result;
 }
@@ -40,12 +35,11 @@ async function race(rounds, jobs) {
   const times = jobs.map(() => []);
   for (let round = -1; round < rounds; round++) {
     for (const [index, job] of jobs.entries()) {
-      const start = performance.now();
-      await job();
-      if (round >= 0) times[index].push((performance.now() - start) / 1000);
+      const { seconds } = await timed(job);
+      if (round >= 0) times[index].push(seconds);
     }
   }
-  return times.map((list) => list.sort((a, b) => a - b)[list.length >> 1]);
+  return times.map(median);
 }
 
 function report(what, ours, baseline, theirs) {
@@ -80,6 +74,5 @@ try {
   report('task.run()', running, 'python solution.py', bare);
 } finally {
   await coder.close();
-  await stopEmbedded(readSettings(settings));
-  rmSync(folder, { recursive: true, force: true });
+  await stopServer(settings);
 }

@@ -1,27 +1,25 @@
 // Whole commands beside what someone would write by hand, with equal outputs. The model is scripted.
 // `npm run bench -- speed [ROW...] [--rounds N] [--keep FOLDER]`. A kept folder's files are used again.
 import { strict as assert } from 'node:assert';
-import { copyFileSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, statSync } from 'node:fs';
-import { availableParallelism, tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { copyFileSync, existsSync, mkdirSync, readFileSync, rmSync, statSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
+import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { AutoCoder } from 'temporal-autocoder';
-import { startScriptedModel } from 'temporal-autocoder/testing';
-import { readSettings } from '../../dist/common/settings.js';
-import { stopEmbedded } from '../../dist/workers/embedded/server.js';
-import { watchWorker } from '../batch/watch.mjs';
 import { writeSales } from '../sales-file.mjs';
-import { openShell } from '../shell.mjs';
+import { fromRoot, readJsonLines, scratchFolder } from '../support/files.mjs';
+import { generateScripted, MAIN, settingsIn, stopServer } from '../support/setup.mjs';
+import { openShell } from '../support/shell.mjs';
+import { median, timed } from '../support/timing.mjs';
+import { watchWorker } from '../support/worker-cost.mjs';
 
 const { values: flags, positionals: chosen } = parseArgs({
   options: { keep: { type: 'string' }, rounds: { type: 'string' } },
   allowPositionals: true,
 });
-const here = (path) => fileURLToPath(new URL(path, import.meta.url));
-const folder = resolve(flags.keep ?? mkdtempSync(join(tmpdir(), 'autocoder-bench-')));
-const settings = { AUTOCODER_HOME: join(folder, 'home'), AUTOCODER_CACHE: readSettings().cache };
-const AUTOCODER = `"${process.execPath}" "${here('../../dist/client/cli/main.js')}"`;
+const here = (name) => fromRoot(`bench/speed/${name}`);
+const folder = scratchFolder(flags.keep);
+const settings = settingsIn(folder);
+const AUTOCODER = `"${process.execPath}" "${MAIN}"`;
 const lines = (text) => text.trim().split('\n');
 
 function sales(name, shape) {
@@ -43,8 +41,7 @@ function batch(isolation) {
     before: 'rm -rf out',
     ours: `${AUTOCODER} batch task 'many/*.csv' --out out --isolation ${isolation}`,
     baseline: 'python by_hand.py csv many/*.csv',
-    outputs: () =>
-      lines(readFileSync(join(folder, 'out/results.jsonl'), 'utf8')).map((line) => JSON.parse(line).outputs.revenue),
+    outputs: () => readJsonLines(join(folder, 'out/results.jsonl')).map(({ outputs }) => outputs.revenue),
   };
 }
 
@@ -72,28 +69,10 @@ const ROWS = {
   huge: ['run, a clean CSV', undefined, 1, () => run(sales('huge.csv', { bytes: 1e9 }), BARE, '--memory 8Gi')],
 };
 
-/** The baseline reads workbooks too, so its environment is that of a second script, which imports openpyxl. */
-async function generate(source) {
-  const model = await startScriptedModel({ code: { python: source } });
-  const result = await AutoCoder.generate({
-    prompt: 'Revenue by region.',
-    samples: { sales: join(folder, sales('sample.csv', { rows: 400 })) },
-    outputs: { revenue: 'json' },
-    skipTests: true,
-    cache: 'disable',
-    settings: { ...settings, ...model.env },
-  }).finally(() => model.close());
-  assert(result.success, result.error);
-  return result;
+function generate(python) {
+  const samples = { sales: join(folder, sales('sample.csv', { rows: 400 })) };
+  return generateScripted(python, { prompt: 'Revenue by region.', samples, outputs: { revenue: 'json' } }, settings);
 }
-
-async function timed(shell, command) {
-  const start = performance.now();
-  const { stdout } = await shell(command);
-  return { stdout, seconds: (performance.now() - start) / 1000 };
-}
-
-const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
 
 async function measure(shell, [label, goal, usualRounds, prepare]) {
   const { before = 'true', ours, baseline, outputs, file } = await prepare(shell);
@@ -103,8 +82,8 @@ async function measure(shell, [label, goal, usualRounds, prepare]) {
     // A later file is new to the store.
     if (file) await shell(`rm -f home/store/blobs/$(sha256sum ${file} | cut -c1-64)`);
     await shell(before);
-    const pair = [await timed(shell, ours), await timed(shell, baseline)];
-    if (outputs) assert.deepEqual(outputs(pair[0].stdout), lines(pair[1].stdout).map(JSON.parse));
+    const pair = [await timed(() => shell(ours)), await timed(() => shell(baseline))];
+    if (outputs) assert.deepEqual(outputs(pair[0].value.stdout), lines(pair[1].value.stdout).map(JSON.parse));
     rounds.push(pair.map(({ seconds }) => seconds));
   }
   const [own, bare] = [0, 1].map((side) => median(rounds.map((round) => round[side])));
@@ -116,10 +95,10 @@ async function measure(shell, [label, goal, usualRounds, prepare]) {
 }
 
 try {
-  mkdirSync(folder, { recursive: true });
   for (const name of ['solution.py', 'by_hand.py', 'make_workbook.py']) copyFileSync(here(name), join(folder, name));
   const source = readFileSync(here('solution.py'), 'utf8');
   await (await generate(source)).save(join(folder, 'task'));
+  // The baseline reads workbooks too, so its environment is that of a second script, which imports openpyxl.
   const { image } = await generate(`import openpyxl\n${source}`);
   rmSync(join(folder, 'venv'), { recursive: true, force: true });
   const shell = await openShell(folder, settings, image, { ...settings, BARE: '1' });
@@ -127,6 +106,5 @@ try {
   console.log(`Medians on ${availableParallelism()} cores, with the server and the environment warm`);
   for (const name of chosen.length > 0 ? chosen : Object.keys(ROWS)) await measure(shell, ROWS[name]);
 } finally {
-  await stopEmbedded(readSettings(settings));
-  if (!flags.keep) rmSync(folder, { recursive: true, force: true });
+  await stopServer(settings);
 }

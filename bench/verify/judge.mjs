@@ -1,12 +1,8 @@
 // Hidden tests and the two baselines. All of it runs in the sandbox.
-import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
 import { sandboxOptionsSchema } from '../../dist/common/contracts/options.js';
 import { readSettings } from '../../dist/common/settings.js';
-import { prepareEnvironment } from '../../dist/lib/sandbox/environment/prepare-environment.js';
-import { execute } from '../../dist/lib/sandbox/execute.js';
-import { selectSandbox } from '../../dist/lib/sandbox/select-sandbox.js';
-import { FolderStore } from '../../dist/lib/store/folder-store.js';
+import { openEnvironment, openServices } from '../support/sandbox.mjs';
 import { TIMEOUT } from './replay.mjs';
 
 function memoised(compute) {
@@ -20,20 +16,11 @@ function memoised(compute) {
 
 export async function openJudge(variables) {
   const settings = readSettings({ ...process.env, ...variables });
-  const store = new FolderStore(join(variables.AUTOCODER_HOME, 'judge'));
-  const services = { settings, store, sandbox: await selectSandbox('auto', settings) };
-  const options = sandboxOptionsSchema.parse({ timeout: 3 * TIMEOUT });
-  const work = () => ({ id: randomUUID(), signal: new AbortController().signal, abandoned: () => true, variables: {} });
-  const { environment, message } = await prepareEnvironment(
-    services,
-    { packages: [], systemPackages: [], options },
-    work(),
-  );
-  if (!environment) throw new Error(message);
-
+  const services = await openServices(settings, join(variables.AUTOCODER_HOME, 'judge'));
+  const sandbox = await openEnvironment(services, [], sandboxOptionsSchema.parse({ timeout: 3 * TIMEOUT }));
   const run = memoised(async (files, step) => {
-    const execution = { environment, options, signature: { inputs: {}, outputs: {} }, preload: [], files };
-    return (await execute(services, { ...execution, steps: [{ ...step, inputs: {} }] }, work()))[0];
+    const steps = [{ ...step, inputs: {} }];
+    return (await sandbox.run({ signature: { inputs: {}, outputs: {} }, preload: [], files, steps }))[0];
   });
   async function isRight({ hidden_test, entry_point }, source) {
     const hidden = `from solution import *\n${hidden_test}\ncheck(${entry_point})\n`;

@@ -1,13 +1,7 @@
 // Files with errors put in by a program: how many are flagged or refused?
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { readJsonLines } from '../support/files.mjs';
 import { contractOf, share, watching } from './task.mjs';
-
-const readLines = (path) =>
-  readFileSync(path, 'utf8')
-    .trim()
-    .split('\n')
-    .map((line) => JSON.parse(line));
 
 const caught = ({ refused, flagged }) => Boolean(refused ?? flagged);
 const shareCaught = (results) => share(results.filter(caught).length, results.length);
@@ -15,8 +9,8 @@ const rate = (results) => results.filter(caught).length / results.length;
 
 export async function feeds({ folder, scratch, list }) {
   const root = join(folder, 'feeds');
-  const files = readLines(join(root, 'files.jsonl'));
-  const tasks = readLines(join(root, 'tasks.jsonl'));
+  const files = readJsonLines(join(root, 'files.jsonl'));
+  const tasks = readJsonLines(join(root, 'tasks.jsonl'));
   const [whole, hidden, pairs] = [[], [], []];
   for (const feed of new Set(files.map((file) => file.feed))) {
     const sample = join(root, feed, 'sample.csv');

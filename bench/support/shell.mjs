@@ -2,10 +2,10 @@
 import { execFile } from 'node:child_process';
 import { readFileSync, rmSync, symlinkSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
-import { readSettings } from '../dist/common/settings.js';
-import { environmentFolder } from '../dist/lib/sandbox/environment/local-environment.js';
+import { readSettings } from '../../dist/common/settings.js';
+import { environmentFolder } from '../../dist/lib/sandbox/environment/local-environment.js';
+import { fromRoot } from './files.mjs';
 
 const run = promisify(execFile);
 
@@ -19,7 +19,7 @@ export async function openShell(folder, settings, image, variables) {
   symlinkSync(join(environment, 'site-packages'), packages);
   // Without bytecode the shell would be slower than a user's.
   const { PYTHONDONTWRITEBYTECODE: _, ...inherited } = process.env;
-  const programs = [join(folder, 'venv/bin'), fileURLToPath(new URL('../node_modules/.bin', import.meta.url))];
+  const programs = [join(folder, 'venv/bin'), fromRoot('node_modules/.bin')];
   const env = { ...inherited, ...variables, PATH: [...programs, inherited.PATH].join(delimiter) };
   return (command) => run('sh', ['-c', command], { cwd: folder, env });
 }
