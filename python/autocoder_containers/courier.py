@@ -4,6 +4,7 @@ It is the only way data enters or leaves, so the pod needs no network and no cre
 """
 
 import fcntl
+import math
 import os
 import signal
 import socket
@@ -15,6 +16,7 @@ import time
 GATE = "/var/gate/open"
 RESULTS = "/var/results"
 NETWORK_IS_OPEN = 3
+LINGER_SECONDS = 30
 
 
 def wait() -> None:
@@ -75,6 +77,12 @@ def send() -> None:
                 except FileNotFoundError:
                     # A command that ran out of time is still at work.
                     continue
+    sys.stdout.buffer.flush()
+    # When this process ends, the node closes its connection, and what a slow reader has not yet taken can be lost.
+    # So it stays, and the worker hangs up once it has this many bytes.
+    length = math.ceil(archive.offset / tarfile.RECORDSIZE) * tarfile.RECORDSIZE
+    print(f"sent {length} bytes", file=sys.stderr, flush=True)
+    time.sleep(LINGER_SECONDS)
 
 
 def add(archive: tarfile.TarFile, path: str) -> None:

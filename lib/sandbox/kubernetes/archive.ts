@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { extract, pack } from 'tar-stream';
-import { AutoCoderError } from '../../../common/errors.js';
+import { AutoCoderError, TransientError } from '../../../common/errors.js';
 
 export interface Entry {
   /** Its path in the archive. */
@@ -19,6 +19,9 @@ export interface Entry {
 /** Empty files and folders take room too. */
 const ENTRY_BYTES = 512;
 const CHUNK_BYTES = 2 ** 18;
+const BLOCK_BYTES = 512;
+/** What follows the last entry of a tar archive. */
+const END_MARKER = Buffer.alloc(2 * BLOCK_BYTES);
 
 /** What the folders hold, each under its name. */
 export async function listEntries(folders: Record<string, string>): Promise<Entry[]> {
@@ -59,16 +62,22 @@ export function packEntries(entries: Entry[]): Readable {
 
 /**
  * The archive is untrusted: only regular files and folders are made, and only inside `folder`, which is emptied first.
- * Gives false, and keeps none, when they would take more than `limit` bytes.
+ * Gives false, and keeps none, when they would take more than `limit` bytes. An archive that is not whole is a
+ * transient error.
  */
 export async function unpackResults(source: Readable, folder: string, limit: number): Promise<boolean> {
   const archive = extract().on('error', () => {});
+  // An entry that arrives before there is an iterator is lost.
+  const entries = archive[Symbol.asyncIterator]();
   source.on('error', (error) => archive.destroy(error)).pipe(archive);
+  const hasMarkerAfter = watchEnd(source);
   await empty(folder);
   let room = limit;
+  let end = 0;
   try {
-    for await (const entry of archive) {
+    for await (const entry of { [Symbol.asyncIterator]: () => entries }) {
       const { name, type, size = 0 } = entry.header;
+      end = entry.offset + BLOCK_BYTES * (1 + Math.ceil(size / BLOCK_BYTES));
       if (name.split('/').includes('..')) throw new AutoCoderError('failed', `The run left a result named ${name}.`);
       room -= size + ENTRY_BYTES;
       if (room < 0) break;
@@ -77,11 +86,28 @@ export async function unpackResults(source: Readable, folder: string, limit: num
       else entry.resume();
     }
   } catch (error) {
-    throw source.errored ?? error;
+    const isLocal = error instanceof AutoCoderError || 'syscall' in (error as Error);
+    throw source.errored ?? (isLocal ? error : cutShort());
   }
   if (room < 0) await empty(folder);
   else if (source.errored) throw source.errored;
+  else if (!hasMarkerAfter(end)) throw cutShort();
   return room >= 0;
+}
+
+/** Gives a test of whether the stream went on past an offset and ended in the marker, which tar-stream does not need. */
+function watchEnd(source: Readable): (offset: number) => boolean {
+  let length = 0;
+  let tail = Buffer.alloc(0);
+  source.on('data', (chunk: Buffer) => {
+    length += chunk.length;
+    tail = Buffer.concat([tail, chunk.subarray(-END_MARKER.length)]).subarray(-END_MARKER.length);
+  });
+  return (offset) => length >= offset + END_MARKER.length && tail.equals(END_MARKER);
+}
+
+function cutShort(): TransientError {
+  return new TransientError('setup', "The download of a pod's results was cut short.");
 }
 
 async function empty(folder: string): Promise<void> {

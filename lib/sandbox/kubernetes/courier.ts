@@ -10,6 +10,8 @@ import { COURIER_CONTAINER, courierCommand } from './job-manifest.js';
 const [STDIN, STDOUT, STDERR, STATUS] = [0, 1, 2, 3];
 const IDLE_MS = 60_000;
 const NETWORK_IS_OPEN = '3';
+/** `send` says how long its output is, and then waits instead of ending. */
+const ANNOUNCEMENT = /^sent (\d+) bytes$/m;
 
 interface Socket {
   send(data: Buffer, done: (error?: Error) => void): void;
@@ -35,7 +37,9 @@ export class Courier {
 
   /** Sends the inputs, which starts the command, and gives the seconds since it started. */
   async deliver(entries: Entry[], canary = ''): Promise<number> {
-    return Number(await this.exec(['receive', String(entries.length), canary], text, packEntries(entries)));
+    const answer = await this.exec(['receive', String(entries.length), canary], text, packEntries(entries));
+    if (!answer) throw this.failed('it did not confirm that its inputs arrived');
+    return Number(answer);
   }
 
   /** False when the results are larger than `limit` bytes. */
@@ -43,30 +47,44 @@ export class Courier {
     return this.exec(['send'], (archive) => unpackResults(archive, folder, limit));
   }
 
-  /** The client's own `Exec` buffers without bound in both directions, and takes a lost connection for success. */
+  /**
+   * The client's own `Exec` buffers without bound in both directions, and takes a lost connection for success. So may
+   * the API server, when it loses the node's connection: `consume` must see for itself that the output is whole.
+   */
   private async exec<T>(args: string[], consume: (output: Readable) => Promise<T>, input?: Readable): Promise<T> {
     const query = new URLSearchParams({ container: COURIER_CONTAINER, stdout: 'true', stderr: 'true' });
     for (const word of courierCommand(...args)) query.append('command', word);
     if (input) query.set('stdin', 'true');
     let socket: Socket | undefined;
     let errors = '';
-    let succeeded = false;
+    let received = 0;
+    let announced = Number.POSITIVE_INFINITY;
+    let ended = false;
     const output = new Readable({ highWaterMark: 2 ** 20, read: () => socket?.resume() });
     const lost = (cause: string): void => {
-      if (succeeded) return;
-      output.destroy(new TransientError('setup', `Moving files to or from the pod ${this.pod} failed: ${cause}`));
+      if (!ended) output.destroy(this.failed(cause));
+    };
+    const end = (): void => {
+      ended = true;
+      output.push(null);
     };
     const idle = setTimeout(() => lost('it stopped answering'), IDLE_MS);
     const abort = (): void => void output.destroy(this.signal.reason);
 
     const receive = (channel: number, data: Buffer): boolean => {
+      if (ended || data.length === 0) return true;
       idle.refresh();
-      if (channel === STDOUT && data.length > 0 && !output.push(data)) socket?.pause();
-      if (channel === STDERR) errors = (errors + data).slice(-1000);
-      if (channel !== STATUS || data.length === 0) return true;
+      if (channel === STDOUT) {
+        received += data.length;
+        if (!output.push(data)) socket?.pause();
+      } else if (channel === STDERR) {
+        errors = (errors + data).slice(-1000);
+        announced = Number(ANNOUNCEMENT.exec(errors)?.[1] ?? announced);
+      }
+      if (received >= announced) end();
+      if (channel !== STATUS) return true;
       const status = JSON.parse(data.toString());
-      succeeded = status.status === 'Success';
-      if (succeeded) output.push(null);
+      if (status.status === 'Success') end();
       else if (status.details?.causes?.[0]?.message === NETWORK_IS_OPEN) output.destroy(notEnforced(this.namespace));
       else lost(errors || status.message);
       return true;
@@ -80,7 +98,7 @@ export class Courier {
     };
     const opened = (open: Socket): Promise<void> | void => {
       socket = open;
-      if (output.destroyed && !succeeded) return open.terminate();
+      if (output.destroyed && !ended) return open.terminate();
       open.on('close', () => lost('the connection was lost'));
       return feed(open).catch((error: Error) => void output.destroy(error));
     };
@@ -100,6 +118,10 @@ export class Courier {
       input?.destroy();
       socket?.terminate();
     }
+  }
+
+  private failed(cause: string): TransientError {
+    return new TransientError('setup', `Moving files to or from the pod ${this.pod} failed: ${cause}`);
   }
 
   private refused(message: string): Error {
