@@ -6,7 +6,7 @@ import { loadBundle, writeCodeCache } from '../dist/client/cli/load-bundle.js';
 
 const FOLDER = 'dist/client/cli/bundle';
 /** Packages that every run loads. Any other stays in node_modules, and is loaded from there if it is needed. */
-const BUNDLED = /^(zod|commander|picocolors|picomatch|@temporalio\/(client|common|proto|envconfig))(\/|$)/;
+const BUNDLED = /^(zod|commander|diff|picocolors|picomatch|@temporalio\/(client|common|proto|envconfig))(\/|$)/;
 const isOurs = (path) => relative('.', path).startsWith('dist');
 
 /** A module finds other files by its own address, so it keeps the one that it has outside the bundle. */
@@ -34,5 +34,5 @@ await build({
     dynamicImportInCjs: false,
   },
 });
-loadBundle();
+await Promise.all(['run', 'batch'].map(loadBundle().load));
 writeCodeCache();

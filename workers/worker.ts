@@ -13,6 +13,7 @@ import {
 import type { Logger } from 'pino';
 import type { Dependencies } from '../activities/dependencies.js';
 import { createActivities } from '../activities/index.js';
+import { prewarm } from '../activities/run/prewarm.js';
 import { modelQueue } from '../common/contracts/temporal.js';
 import { numberSetting, type Settings } from '../common/settings.js';
 import { readPolicy } from '../lib/policy/index.js';
@@ -45,6 +46,8 @@ export interface RunningWorker {
   done: Promise<void>;
   stop(): void;
   isRunning(): boolean;
+  /** Starts the sandbox of a saved task for a run that is about to come. */
+  prewarm(folder: string): void;
 }
 
 /** Sends Temporal's logs to pino, and its metrics to Prometheus. Once a process, before its first worker. */
@@ -75,13 +78,14 @@ export async function startWorker(setup: WorkerSetup): Promise<RunningWorker> {
     throw unreachable(target, error);
   });
   const searchable = watchSearchAttributes(connection, target.namespace, log);
-  const activities = createActivities({
+  const dependencies: Dependencies = {
     settings,
     store,
     policy,
     searchable,
     variablesFor: setup.variablesFor ?? (async () => variables),
-  });
+  };
+  const activities = createActivities(dependencies);
   const shared = {
     connection,
     namespace: target.namespace,
@@ -122,5 +126,13 @@ export async function startWorker(setup: WorkerSetup): Promise<RunningWorker> {
     await connection.close();
     await Promise.all(runs);
   });
-  return { done, stop, isRunning: () => workers.every((worker) => worker.getState() === 'RUNNING') };
+  return {
+    done,
+    stop,
+    isRunning: () => workers.every((worker) => worker.getState() === 'RUNNING'),
+    prewarm: (folder) =>
+      void prewarm(dependencies, folder).catch((error: unknown) =>
+        log.debug({ err: error }, 'No sandbox was prewarmed'),
+      ),
+  };
 }

@@ -9,6 +9,7 @@ import { logOf, runSteps } from '../run-steps.js';
 import { Handover, isLarge } from './handover.js';
 import { admitInputs, defaultsOf } from './inputs.js';
 import { learningWatch } from './learning.js';
+import { setupOf, takePrewarmed } from './prewarm.js';
 
 /** The copies that are made of its inputs serve this run alone. */
 export function runTask(dependencies: Dependencies, request: RunRequest): Promise<RunOutcome> {
@@ -31,13 +32,13 @@ async function runMeanwhile(
     scratch,
     onAnomaly === 'refuse' ? undefined : Object.keys({ ...task.inputs, ...inputs }),
   );
-  const { environment, preload } = task;
-  const setup = { environment, options, signature: task, files: { 'solution.py': task.source }, preload };
+  const setup = setupOf(task, options);
   const start = async (lateInputs?: Promise<Inputs>): Promise<StepResult> => {
     const run = { kind: 'script', inputs: handover.inputs } as const;
     return (await runSteps(dependencies, { ...setup, lateInputs }, { run })).run;
   };
-  const started = Object.values(inputs).some(isLarge) ? start(handover.ready) : undefined;
+  const startEarly = takePrewarmed(setup) ?? (Object.values(inputs).some(isLarge) ? start : undefined);
+  const started = startEarly?.(handover.ready);
   const ended = started?.catch(() => {});
   try {
     return await admitAndRun(dependencies, temporary, { ...request, inputs }, handover, () => started ?? start());

@@ -42,7 +42,6 @@ async function accept(folder: string, files: string[], flags: Flags): Promise<vo
 
 export function acceptCommand(): Command {
   const command = new Command('accept')
-    .description("take these files as ordinary, and widen the task's baseline")
     .argument('<dir>', 'the saved task')
     .argument('[files...]', 'each a value of its one open file input')
     .addOption(repeatable('--input <NAME=VALUE>', 'another input: a value, or the path of a file'))

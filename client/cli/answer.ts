@@ -34,7 +34,6 @@ async function answer(id: string, text: string | undefined, flags: Flags): Promi
 
 export function answerCommand(): Command {
   return new Command('answer')
-    .description('answer an interactive run')
     .argument('<id>')
     .argument('[text]', "the answer to the model's question")
     .option('--approve', 'accept the task')

@@ -103,5 +103,5 @@ async function batch(first: string, rest: string[], flags: BatchFlags): Promise<
 }
 
 export function batchCommand(): Command {
-  return addBatchFlags(new Command('batch').description('run a saved task, or a prompt, on many files')).action(batch);
+  return addBatchFlags(new Command('batch')).action(batch);
 }

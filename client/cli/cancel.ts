@@ -14,5 +14,5 @@ async function cancel(id: string, flags: JsonFlag): Promise<void> {
 }
 
 export function cancelCommand(): Command {
-  return new Command('cancel').description('cancel a run, and end its processes').argument('<id>').action(cancel);
+  return new Command('cancel').argument('<id>').action(cancel);
 }

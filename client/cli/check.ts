@@ -36,8 +36,6 @@ async function check(folder: string, flags: TrialFlags & SandboxFlags & JsonFlag
 }
 
 export function checkCommand(): Command {
-  const command = new Command('check')
-    .description('test a saved task again, with no model call')
-    .argument('<dir>', 'the saved task');
+  const command = new Command('check').argument('<dir>', 'the saved task');
   return addSandboxFlags(addTrialFlags(command)).action(check);
 }

@@ -93,7 +93,6 @@ async function debug(script: string, args: string[], flags: Flags): Promise<void
 
 export function debugCommand(): Command {
   const command = new Command('debug')
-    .description("reproduce a Python script's failure, and find the smallest fix")
     .argument('<script>')
     .argument('[args...]', "the script's own arguments, after --")
     .addOption(repeatable('--tests <path>', 'a file or folder of tests, which never change'))

@@ -24,7 +24,6 @@ async function doctor({ json, ...options }: JsonFlag & AutoCoderOptions): Promis
 
 export function doctorCommand(): Command {
   return new Command('doctor')
-    .description('check each part, and say how to mend it')
     .option('--sandbox <kind>', 'the sandbox to check (default: auto)')
     .option('--model <name>', 'the model to check (default: AUTOCODER_MODEL, or a current one)')
     .action(doctor);

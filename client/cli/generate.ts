@@ -81,9 +81,7 @@ async function generate(prompt: string, flags: Flags): Promise<void> {
 }
 
 export function generateCommand(): Command {
-  const command = new Command('generate')
-    .description('write and check a task')
-    .argument('<prompt>', 'the job, in words');
+  const command = new Command('generate').argument('<prompt>', 'the job, in words');
   return addSandboxFlags(addModelFlags(addRequestFlags(command)))
     .option('--out <dir>', 'save the task there')
     .option('--force', 'save it even over hand edits')

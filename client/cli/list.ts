@@ -51,7 +51,6 @@ async function list(flags: JsonFlag & { limit: number; all?: boolean }): Promise
 
 export function listCommand(): Command {
   return new Command('list')
-    .description('list open and past runs')
     .option('--limit <n>', 'how many', numeric, 20)
     .option('--all', 'also list the runs of tasks')
     .action(list);

@@ -4,18 +4,11 @@ const [first] = words;
 
 if (first === 'run' || first === 'batch') {
   const { loadBundle } = await import('./load-bundle.js');
-  await loadBundle().start(first);
+  await loadBundle().start(first, words.slice(1));
 } else {
-  const [{ Command }, { COMMANDS }, { execute }] = await Promise.all([
-    import('commander'),
-    import('./commands.js'),
-    import('./program.js'),
-  ]);
-  const asked = words.find((word) => Object.hasOwn(COMMANDS, word));
-  const commands = Object.entries(COMMANDS).map(([name, [summary, load]]) =>
-    name === asked ? load() : new Command(name).summary(summary),
-  );
-  await execute(await Promise.all(commands));
+  const [{ COMMANDS }, { execute }] = await Promise.all([import('./commands.js'), import('./program.js')]);
+  const asked = words.find((word): word is keyof typeof COMMANDS => Object.hasOwn(COMMANDS, word));
+  await execute(asked && (await COMMANDS[asked]()));
 }
 
 export {};

@@ -5,6 +5,7 @@ import { readSettings } from '../../common/settings.js';
 import { VERSION } from '../../common/version.js';
 import { loadDotEnv } from './dot-env.js';
 import { printJson, warn } from './output.js';
+import { SUMMARIES } from './summaries.js';
 
 /** Every command throws instead of exiting, and every leaf takes --json. */
 function prepare(command: Command): Command {
@@ -37,12 +38,15 @@ function fail(error: unknown): number {
   return code === 'bad_input' ? 2 : code === 'cancelled' && process.exitCode === 130 ? 130 : 1;
 }
 
-/** Parses the command line, runs the command, and sets the exit code. */
-export async function execute(commands: Command[]): Promise<void> {
+/** Parses the command line, runs the command that it asks for, and sets the exit code. */
+export async function execute(asked?: Command): Promise<void> {
   const program = new Command('autocoder')
     .version(VERSION)
     .description('Describe a data job in words, and get a tested Python task.');
-  for (const command of commands) program.addCommand(command);
+  for (const [name, summary] of Object.entries(SUMMARIES)) {
+    const command = asked?.name() === name ? asked : new Command(name);
+    program.addCommand(command.summary(summary).description(command.description() || summary));
+  }
   process.removeAllListeners('warning').on('warning', ({ name, message }) => name === 'AutoCoder' && warn(message));
   process.stdout.on('error', (error) => process.exit(hasCode(error, 'EPIPE') ? 0 : 1));
   try {

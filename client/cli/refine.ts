@@ -49,7 +49,6 @@ async function refine(folder: string, change: string, flags: Flags): Promise<voi
 
 export function refineCommand(): Command {
   const command = new Command('refine')
-    .description('have the model change a saved task')
     .argument('<dir>', 'the saved task')
     .argument('<change>', 'what should change, in words');
   addTrialFlags(command)

@@ -55,7 +55,6 @@ async function run(folder: string, file: string | undefined, flags: Flags): Prom
 
 export function runCommand(): Command {
   const command = new Command('run')
-    .description('run a saved task, with no model call')
     .argument('<dir>', 'the saved task')
     .argument('[file]', 'the value of its one open file input, or - for standard input')
     .addOption(repeatable('--input <NAME=VALUE>', 'an input: a value, or the path of a file'))

@@ -158,7 +158,6 @@ export function scheduleCommand(): Command {
     .argument('[files...]', 'files, folders, globs or s3:// addresses')
     .option('--out <dir>', 'another folder or s3:// prefix for the results');
   return new Command('schedule')
-    .description('create and manage scheduled batches')
     .addCommand(addBatchFlags(creation).action(create))
     .addCommand(addOptionFlags(addRunFlags(updating)).action(update))
     .addCommand(new Command('list').description('list schedules, with their next and last runs').action(list))

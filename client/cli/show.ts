@@ -70,7 +70,6 @@ async function show(id: string, flags: Flags): Promise<void> {
 
 export function showCommand(): Command {
   return new Command('show')
-    .description("show a run, with each attempt's diff")
     .argument('<id>')
     .option('--out <dir>', 'save its task there')
     .option('--force', 'save it even over hand edits')

@@ -11,5 +11,5 @@ async function stop(flags: JsonFlag): Promise<void> {
 }
 
 export function stopCommand(): Command {
-  return new Command('stop').description('stop the embedded server and its workers').action(stop);
+  return new Command('stop').action(stop);
 }

@@ -21,10 +21,12 @@ const CREDENTIALS = /^(OPENAI|ANTHROPIC)_/;
 export interface WorkerEndpoint {
   /** The server that it polls. */
   serverPort: number;
-  /** Where it takes credentials, on loopback, from whoever can read its token. */
+  /** Where it takes messages, on loopback, from whoever can read its token. */
   port: number;
   token: string;
 }
+
+export type WorkerMessage = RunCredentials | { prewarm: string };
 
 /** Commands with the same settings and the same build share a worker. Any others get their own queue. */
 export function embeddedQueue({ variables, cache, store }: Settings): string {
@@ -37,10 +39,12 @@ export function isEmbeddedQueue(taskQueue: string): boolean {
   return /^embedded-[0-9a-f]{10}$/.test(taskQueue);
 }
 
+const workerName = (taskQueue: string): string => `worker-${taskQueue.slice(PREFIX.length)}`;
+
 export async function ensureWorker(settings: Settings, server: Ports, taskQueue: string): Promise<WorkerEndpoint> {
   // A server whose disk is full takes no step, and reports nothing.
   checkWritable(settings.home, { bytes: 2 ** 18, setting: 'AUTOCODER_HOME' });
-  const name = `worker-${taskQueue.slice(PREFIX.length)}`;
+  const name = workerName(taskQueue);
   const find = async (): Promise<WorkerEndpoint | undefined> => {
     const endpoint = await lookUp<WorkerEndpoint>(settings, name);
     return endpoint?.serverPort === server.port ? endpoint : undefined;
@@ -61,17 +65,27 @@ export async function ensureWorker(settings: Settings, server: Ports, taskQueue:
   return (await find()) ?? exclusively(settings, name, async () => (await find()) ?? start());
 }
 
-export function sendCredentials({ port, token }: WorkerEndpoint, credentials: RunCredentials): Promise<void> {
+function post({ port, token }: WorkerEndpoint, message: WorkerMessage, patienceMs: number): Promise<void> {
   return new Promise((resolve, reject) => {
     const headers = { authorization: token };
-    const signal = AbortSignal.timeout(60_000);
+    const signal = AbortSignal.timeout(patienceMs);
     request({ host: '127.0.0.1', port, method: 'POST', headers, agent: false, signal }, (response) =>
       response.resume().on('end', resolve),
     )
-      .on('error', (error) => {
-        const cure = 'Run `autocoder stop`, and then this command again.';
-        reject(new AutoCoderError('setup', `The embedded worker does not answer: ${error.message}. ${cure}`));
-      })
-      .end(JSON.stringify(credentials));
+      .on('error', reject)
+      .end(JSON.stringify(message));
   });
+}
+
+export function sendCredentials(endpoint: WorkerEndpoint, credentials: RunCredentials): Promise<void> {
+  return post(endpoint, credentials, 60_000).catch((error: Error) => {
+    const cure = 'Run `autocoder stop`, and then this command again.';
+    throw new AutoCoderError('setup', `The embedded worker does not answer: ${error.message}. ${cure}`);
+  });
+}
+
+/** Has the worker, if there is one, start the sandbox of the task that is saved in `folder`. */
+export async function requestPrewarm(settings: Settings, folder: string): Promise<void> {
+  const endpoint = await lookUp<WorkerEndpoint>(settings, workerName(embeddedQueue(settings)));
+  if (endpoint) await post(endpoint, { prewarm: folder }, 200);
 }

@@ -9,8 +9,8 @@ import { messageOf } from '../../common/errors.js';
 import { createLog } from '../../common/log.js';
 import { readSettings } from '../../common/settings.js';
 import { installRuntime, startWorker } from '../worker.js';
-import type { WorkerEndpoint } from './background-worker.js';
-import { CredentialCache, type RunCredentials } from './credentials.js';
+import type { WorkerEndpoint, WorkerMessage } from './background-worker.js';
+import { CredentialCache } from './credentials.js';
 import { idleSeconds, isIdle, register, unregister } from './registry.js';
 import { targetOf } from './server.js';
 
@@ -24,15 +24,6 @@ async function main(name: string, taskQueue: string, serverPort: number): Promis
   const token = randomUUID();
   let busy = 0;
   let usedAt = Date.now();
-
-  const endpoint = createServer(async (request, response) => {
-    const credentials =
-      request.headers.authorization === token ? await json(request).catch(() => undefined) : undefined;
-    if (credentials) credentialCache.take(credentials as RunCredentials);
-    usedAt = Date.now();
-    response.writeHead(credentials ? 204 : 403).end();
-  });
-  await once(endpoint.listen(0, '127.0.0.1'), 'listening');
 
   const track: ActivityInterceptorsFactory = () => ({
     inbound: {
@@ -56,6 +47,16 @@ async function main(name: string, taskQueue: string, serverPort: number): Promis
     variablesFor: (workflowId, signal) => credentialCache.variablesFor(workflowId, signal),
     interceptors: [track],
   });
+  const endpoint = createServer(async (request, response) => {
+    const body = request.headers.authorization === token ? await json(request).catch(() => undefined) : undefined;
+    const message = body as WorkerMessage | undefined;
+    if (message && 'prewarm' in message) worker.prewarm(message.prewarm);
+    else if (message) credentialCache.take(message);
+    usedAt = Date.now();
+    response.writeHead(message ? 204 : 403).end();
+  });
+  await once(endpoint.listen(0, '127.0.0.1'), 'listening');
+
   const stop = (): void => {
     worker.stop();
     // With the server gone, a graceful stop never ends.

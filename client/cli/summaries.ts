@@ -1,0 +1,23 @@
+/** Each command's line in `--help`. It is also the description of a command that has no longer one. */
+export const SUMMARIES = {
+  generate: 'write and check a task',
+  run: 'run a saved task, with no model call',
+  check: 'test a saved task again, with no model call',
+  refine: 'have the model change a saved task',
+  batch: 'run a saved task, or a prompt, on many files',
+  schedule: 'create and manage scheduled batches',
+  accept: "take files as ordinary, and widen a task's baseline",
+  map: 'remember other names for columns or values',
+  debug: "reproduce a Python script's failure, and find the smallest fix",
+  profile: 'show how a file is read',
+  list: 'list open and past runs',
+  show: "show a run, with each attempt's diff",
+  answer: 'answer an interactive run',
+  cancel: 'cancel a run, and end its processes',
+  dev: 'keep the embedded server up, and serve schedules and the Web UI',
+  sign: 'print an input for a run that starts in the Web UI',
+  stop: 'stop the embedded server and its workers',
+  worker: 'serve the task queue, within what its settings allow',
+  doctor: 'check each part, and say how to mend it',
+  prune: 'free old environments, caches and stored files',
+};
