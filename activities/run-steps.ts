@@ -5,21 +5,24 @@ import { timeSandbox } from './metrics.js';
 import { openSandbox } from './runtime.js';
 
 export type Setup = Omit<Parameters<typeof execute>[1], 'steps'>;
-type Results<S> = { [K in keyof S]: S[K] extends Step ? StepResult : StepResult | undefined };
+export type Steps = Record<string, Step | undefined>;
+/** By the name of the step. */
+export type Results = Record<string, StepResult | undefined>;
+type ResultsOf<S> = { [K in keyof S]: S[K] extends Step ? StepResult : StepResult | undefined };
 
 /** Runs named steps, in order, in one sandbox. `part` tells several runs of one activity apart. */
-export async function runSteps<const S extends Record<string, Step | undefined>>(
+export async function runSteps<const S extends Steps>(
   dependencies: Dependencies,
   setup: Setup,
   named: S,
   part?: string,
-): Promise<Results<S>> {
+): Promise<ResultsOf<S>> {
   const present = Object.entries(named).filter((entry): entry is [string, Step] => entry[1] !== undefined);
   const { at, work } = await openSandbox(dependencies, setup.options, part);
   const results = await timeSandbox(at.sandbox.kind, () =>
     execute(at, { ...setup, steps: present.map(([, step]) => step) }, work),
   );
-  return Object.fromEntries(present.map(([name], index) => [name, results[index]])) as Results<S>;
+  return Object.fromEntries(present.map(([name], index) => [name, results[index]])) as ResultsOf<S>;
 }
 
 export function logOf({ stdout, stderr }: StepResult): string {

@@ -37,6 +37,10 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
+export function isBadInput(error: unknown): error is AutoCoderError {
+  return error instanceof AutoCoderError && error.code === 'bad_input';
+}
+
 /** Whether a system call failed with one of these codes, such as `ENOENT`. */
 export function hasCode(error: unknown, ...codes: string[]): boolean {
   return error instanceof Error && 'code' in error && codes.includes(String(error.code));

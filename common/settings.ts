@@ -1,5 +1,6 @@
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
+import type { z } from 'zod';
 import { AutoCoderError } from './errors.js';
 
 /** Environment variables. Modules take them as a value, so that tests and runs can bring their own. */
@@ -34,6 +35,17 @@ export function readSettings(variables: Variables = process.env): Settings {
 export function listSetting(variables: Variables, name: string): string[] | undefined {
   const items = (variables[name] ?? '').split(',').map((item) => item.trim());
   return variables[name] ? items.filter(Boolean) : undefined;
+}
+
+export function invalidSetting(name: string, problem: string): AutoCoderError {
+  return new AutoCoderError('setup', `Invalid ${name}: ${problem}.`);
+}
+
+/** Reads `text`, which the setting `name` holds. */
+export function parseSetting<T>(name: string, schema: z.ZodType<T>, text: string | undefined): T {
+  const parsed = schema.safeParse(text);
+  if (parsed.success) return parsed.data;
+  throw invalidSetting(name, parsed.error.issues[0]?.message ?? parsed.error.message);
 }
 
 /** A setting that holds a positive number; undefined when it is not set. */

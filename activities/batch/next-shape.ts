@@ -3,7 +3,7 @@ import { basename, join } from 'node:path';
 import { type Request, requestSchema } from '../../common/contracts/request.js';
 import { isContent } from '../../common/contracts/scalars.js';
 import type { FileValue, Ref } from '../../common/contracts/values.js';
-import { AutoCoderError } from '../../common/errors.js';
+import { isBadInput } from '../../common/errors.js';
 import { validate } from '../../common/validate.js';
 import type { Shape } from '../../lib/batch-folder/index.js';
 import { currentRows, listParts } from '../../lib/batch-folder/index.js';
@@ -92,7 +92,7 @@ export async function nextShape(
         store.putFile((await snapshot(dependencies, spec.request.cwd, entry, join(scratch, 'sample'))).path),
       ).catch((error: unknown) => {
         // A file that has gone since it was read gives way to the next.
-        if (!(error instanceof AutoCoderError && error.code === 'bad_input')) throw error;
+        if (!isBadInput(error)) throw error;
       });
       if (!blob) continue;
       const entries = group.map((drifted) => drifted.entry);

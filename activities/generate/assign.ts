@@ -9,7 +9,7 @@ import { loadSpec } from '../loop/task-spec.js';
 import { defaultsOf } from '../run/inputs.js';
 
 /** Any text, date or file would be a wild guess, so the runs that need one are skipped instead. */
-const GUESSES: Record<string, Json> = { int: 1, bigint: '1', float: 1, bool: false, timedelta: 3600 };
+export const GUESSES: Record<string, Json> = { int: 1, bigint: '1', float: 1, bool: false, timedelta: 3600 };
 
 export async function assign(
   { store }: Dependencies,

@@ -39,17 +39,17 @@ function differences(store: Store, fields: Fields, a: Values = {}, b: Values = {
   return compareOutputs(store, fields, comparable(fields, a), comparable(fields, b));
 }
 
-async function campsOf(store: Store, fields: Fields, { answers }: Trial): Promise<AnswerGroups> {
-  const answerGroups: AnswerGroups = [];
+async function groupAnswers(store: Store, fields: Fields, { answers }: Trial): Promise<AnswerGroups> {
+  const groups: AnswerGroups = [];
   for (const [draft, answer] of answers.entries()) {
-    let camp = answer && Object.keys(comparable(fields, answer)).length > 0 ? draft : undefined;
-    for (const earlier of new Set(answerGroups)) {
-      if (camp !== draft || earlier === undefined) continue;
-      if ((await differences(store, fields, answers[earlier], answer)).length === 0) camp = earlier;
+    let group = answer && Object.keys(comparable(fields, answer)).length > 0 ? draft : undefined;
+    for (const earlier of new Set(groups)) {
+      if (group !== draft || earlier === undefined) continue;
+      if ((await differences(store, fields, answers[earlier], answer)).length === 0) group = earlier;
     }
-    answerGroups.push(camp);
+    groups.push(group);
   }
-  return answerGroups;
+  return groups;
 }
 
 /** A script's first trial is its run on the samples. */
@@ -77,7 +77,7 @@ export async function compareDrafts(
   const spec = await loadSpec(store, comparison.assignment.job);
   const { fields, trials } = await tryAll(dependencies, spec, comparison);
   const inputs: AnswerGroups[] = [];
-  for (const trial of trials) inputs.push(await campsOf(store, fields, trial));
+  for (const trial of trials) inputs.push(await groupAnswers(store, fields, trial));
   const { chosen, compared, doubt } = vote(inputs, passing);
 
   if (doubt) {

@@ -6,16 +6,16 @@ import type { TokenUsage } from '../../common/contracts/usage.js';
 import type { Field, Fields, Json, Ref, Value, Values } from '../../common/contracts/values.js';
 import { clip } from '../../common/text.js';
 import { analyzeTests, replaceTest } from '../../lib/analysis/index.js';
-import { askForJson } from '../../lib/model/index.js';
 import { packagesFor } from '../../lib/sandbox/index.js';
 import type { Store } from '../../lib/store/index.js';
 import type { Dependencies } from '../dependencies.js';
-import { askModel } from '../loop/ask-model.js';
+import { asJson, askModel } from '../loop/ask-model.js';
 import type { Assignment } from '../loop/assignment.js';
 import { loadSpec, type TaskSpec } from '../loop/task-spec.js';
 import { hasInterface } from '../prompts/brief.js';
 import { planPrompt } from '../prompts/steps.js';
 import { defaultsOf } from '../run/inputs.js';
+import { GUESSES } from './assign.js';
 import { applyChoices, choicesSchema } from './reading-choices.js';
 
 // The approach comes before the status, so that the model tries the job before it refuses it.
@@ -52,16 +52,7 @@ function packagesIn({ packages = [], approach }: Reply): string[] {
 }
 
 /** For an input that the model gave no usable value for. */
-const PLAIN_VALUES: Record<string, Json> = {
-  str: 'example',
-  int: 1,
-  bigint: '1',
-  float: 1,
-  bool: false,
-  datetime: '2024-01-01T00:00:00Z',
-  timedelta: 3600,
-  json: {},
-};
+const PLAIN_VALUES: Record<string, Json> = { ...GUESSES, str: 'example', datetime: '2024-01-01T00:00:00Z', json: {} };
 
 export interface Planning {
   status: 'ready' | 'impossible' | 'question';
@@ -149,9 +140,7 @@ export async function plan(
     ...(options.backend !== 'pipeline' && { packages: z.array(z.string()) }),
   }) as z.ZodType<Reply>;
   const question = { step: 'plan', maxTokens: input.maxTokens, text: () => planPrompt(spec, open, input.mayAsk) };
-  const answer = await askModel(dependencies, spec, question, (model, asked, signal) =>
-    askForJson(model, asked, schema, signal),
-  );
+  const answer = await askModel(dependencies, spec, question, asJson(schema));
   // Code and tests can be written from the request alone, so an unusable plan does not end the run.
   const reply = answer.status === 'ok' ? answer.value : undefined;
   // The planner has not seen the user's script, so tests reach it only as a whole.

@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import type { ReadOptions } from '../../common/contracts/tables.js';
 import type { Evidence } from '../../common/contracts/task.js';
-import { AutoCoderError } from '../../common/errors.js';
+import { AutoCoderError, isBadInput } from '../../common/errors.js';
 import { nameKey } from '../../lib/tables/index.js';
 import type { Dependencies } from '../dependencies.js';
 import { contractsOf, type TaskSpec } from '../loop/task-spec.js';
@@ -50,7 +50,7 @@ export async function applyChoices(
     try {
       next.samples[input] = await readSample(dependencies, original, { ...detailOf(spec.request), input });
     } catch (error) {
-      if (!(error instanceof AutoCoderError && error.code === 'bad_input')) throw error;
+      if (!isBadInput(error)) throw error;
       throw new AutoCoderError('bad_input', `${inWords(input, chosen)} That failed: ${error.message}`);
     }
     for (const column of next.samples[input].contract?.columns ?? []) {

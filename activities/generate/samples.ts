@@ -3,7 +3,7 @@ import type { Options } from '../../common/contracts/options.js';
 import type { Request } from '../../common/contracts/request.js';
 import type { TableContract } from '../../common/contracts/tables.js';
 import type { DirValue, FileValue, Ref } from '../../common/contracts/values.js';
-import { AutoCoderError } from '../../common/errors.js';
+import { AutoCoderError, isBadInput } from '../../common/errors.js';
 import { hashOf } from '../../common/hash.js';
 import { count, fence } from '../../common/text.js';
 import { VERSION } from '../../common/version.js';
@@ -105,7 +105,7 @@ async function readFolderSample(dependencies: Dependencies, original: DirValue, 
       if (file.standIn && 'blob' in file.standIn) standIn.files[name] = file.standIn.blob;
     } catch (error) {
       // A file that cannot be described still reaches the script.
-      if (!(error instanceof AutoCoderError && error.code === 'bad_input')) throw error;
+      if (!isBadInput(error)) throw error;
     }
   }
   return { original, canonical: original, ...(detail.privacy && { standIn }), context: parts.join('\n'), notes: [] };

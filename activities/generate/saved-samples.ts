@@ -2,7 +2,7 @@
 import type { Request } from '../../common/contracts/request.js';
 import type { ContractColumn, TableContract } from '../../common/contracts/tables.js';
 import type { DirValue, FileValue } from '../../common/contracts/values.js';
-import { AutoCoderError } from '../../common/errors.js';
+import { isBadInput } from '../../common/errors.js';
 import { narrowContracts } from '../../lib/analysis/index.js';
 import type { Dependencies } from '../dependencies.js';
 import { type Detail, readSample, type Sample } from './samples.js';
@@ -19,7 +19,7 @@ function columnsOf(seen: TableContract, saved: TableContract, heldTo?: TableCont
 }
 
 function ignoreRefusal(error: unknown): undefined {
-  if (!(error instanceof AutoCoderError && error.code === 'bad_input')) throw error;
+  if (!isBadInput(error)) throw error;
 }
 
 export async function readSampleFor(

@@ -1,10 +1,11 @@
 // How a step talks to the model: the shared brief, then its own question.
 import { Context } from '@temporalio/activity';
+import type { z } from 'zod';
 import { addUsage, NO_USAGE, type TokenUsage } from '../../common/contracts/usage.js';
 import { AutoCoderError } from '../../common/errors.js';
 import { hashOf } from '../../common/hash.js';
 import type { Message, Model, ModelReply } from '../../lib/model/index.js';
-import { Busy, modelOf, openModel, Unanswered } from '../../lib/model/index.js';
+import { askForJson, Busy, modelOf, openModel, Unanswered } from '../../lib/model/index.js';
 import type { Store } from '../../lib/store/index.js';
 import type { Dependencies } from '../dependencies.js';
 import { CONTEXT_TOKENS, readSample } from '../generate/samples.js';
@@ -26,6 +27,11 @@ type Ask<T> = (
   question: { step: string; messages: Message[]; maxTokens?: number },
   signal: AbortSignal,
 ) => Promise<Asked<T> | { status: 'overflow'; reason: string; said?: string; usage: TokenUsage }>;
+
+/** For `askModel`: the reply is a JSON object that meets `schema`. */
+export function asJson<S extends z.ZodType>(schema: S): Ask<z.output<S>> {
+  return (model, question, signal) => askForJson(model, question, schema, signal);
+}
 
 export interface Question {
   step: string;

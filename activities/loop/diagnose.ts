@@ -2,11 +2,10 @@ import { z } from 'zod';
 import type { Diagnosis } from '../../common/contracts/check.js';
 import type { TokenUsage } from '../../common/contracts/usage.js';
 import { clip } from '../../common/text.js';
-import { askForJson } from '../../lib/model/index.js';
 import type { Dependencies } from '../dependencies.js';
 import { describeSituation, errorWords } from '../prompts/situation.js';
 import { diagnosePrompt } from '../prompts/steps.js';
-import { askModel, type Question } from './ask-model.js';
+import { asJson, askModel, type Question } from './ask-model.js';
 import type { Call, Situation } from './assignment.js';
 import { loadSpec } from './task-spec.js';
 
@@ -33,9 +32,7 @@ export async function diagnose(
     error: errorWords(situation),
     text: (share) => diagnosePrompt(assignment.plan, describeSituation(situation, share, spec.script)),
   };
-  const answer = await askModel(dependencies, spec, question, (model, asked, signal) =>
-    askForJson(model, asked, replySchema, signal),
-  );
+  const answer = await askModel(dependencies, spec, question, asJson(replySchema));
   // A diagnosis with no cause is a guess, and must not end the run.
   const usable = answer.status === 'ok' && (answer.value.category !== 'impossible' || answer.value.rootCause.trim());
   const found = usable ? answer.value : UNKNOWN;

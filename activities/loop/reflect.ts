@@ -1,11 +1,10 @@
 import { z } from 'zod';
 import type { TokenUsage } from '../../common/contracts/usage.js';
 import { clip } from '../../common/text.js';
-import { askForJson } from '../../lib/model/index.js';
 import type { Dependencies } from '../dependencies.js';
 import { describeSituation } from '../prompts/situation.js';
 import { reflectPrompt } from '../prompts/steps.js';
-import { askModel, type Question } from './ask-model.js';
+import { asJson, askModel, type Question } from './ask-model.js';
 import type { Call, Situation } from './assignment.js';
 import { loadSpec } from './task-spec.js';
 
@@ -19,8 +18,6 @@ export async function reflect(
     maxTokens,
     text: (share) => reflectPrompt(describeSituation(situation, share, spec.script)),
   };
-  const answer = await askModel(dependencies, spec, question, (model, asked, signal) =>
-    askForJson(model, asked, z.object({ reflection: z.string() }), signal),
-  );
+  const answer = await askModel(dependencies, spec, question, asJson(z.object({ reflection: z.string() })));
   return { reflection: answer.status === 'ok' ? clip(answer.value.reflection, 2000) : '', usage: answer.usage };
 }

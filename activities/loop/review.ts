@@ -3,10 +3,9 @@ import { z } from 'zod';
 import type { TokenUsage } from '../../common/contracts/usage.js';
 import { clip } from '../../common/text.js';
 import { testWithContext } from '../../lib/analysis/index.js';
-import { askForJson } from '../../lib/model/index.js';
 import type { Dependencies } from '../dependencies.js';
 import { reviewPrompt } from '../prompts/steps.js';
-import { askModel } from './ask-model.js';
+import { asJson, askModel } from './ask-model.js';
 import type { Call } from './assignment.js';
 import { loadSpec } from './task-spec.js';
 
@@ -24,14 +23,10 @@ export async function review(
   dependencies: Dependencies,
   { assignment, maxTokens, tests, name }: Call & { tests: string; name: string },
 ): Promise<{ review: Review; usage: TokenUsage }> {
+  const spec = await loadSpec(dependencies.store, assignment.job);
   const test = await testWithContext(dependencies.settings, tests, name);
   const question = { step: 'review', maxTokens, text: () => reviewPrompt(assignment.plan, name, test) };
-  const answer = await askModel(
-    dependencies,
-    await loadSpec(dependencies.store, assignment.job),
-    question,
-    (model, asked, signal) => askForJson(model, asked, replySchema, signal),
-  );
+  const answer = await askModel(dependencies, spec, question, asJson(replySchema));
   const found =
     answer.status === 'ok' ? answer.value : { decision: 'undecided' as const, reason: answer.reason, replacement: '' };
   return { review: { ...found, name, reason: clip(found.reason, 1000) }, usage: answer.usage };

@@ -4,10 +4,10 @@ import { analyzeTests, replaceTest } from '../../lib/analysis/index.js';
 import { askForPython } from '../../lib/model/index.js';
 import type { Dependencies } from '../dependencies.js';
 import { testsPrompt } from '../prompts/steps.js';
-import { askModel } from './ask-model.js';
+import { askModel, type Question } from './ask-model.js';
 import type { Call } from './assignment.js';
 import { packagesOf } from './packages.js';
-import { loadSpec } from './task-spec.js';
+import { loadSpec, type TaskSpec } from './task-spec.js';
 
 export interface TestFile {
   source: string;
@@ -17,6 +17,30 @@ export interface TestFile {
 
 export async function readSuite(settings: Settings, source: string): Promise<TestFile> {
   return { source, packages: await packagesOf(settings, source) };
+}
+
+export interface WrittenTests {
+  suite: TestFile;
+  count: number;
+  usage: TokenUsage;
+}
+
+/** Asks the model for a test file. `complete` makes the suite from its reply. */
+export async function writeSuite(
+  dependencies: Dependencies,
+  spec: TaskSpec,
+  question: Omit<Question, 'step'>,
+  complete: (reply: string) => string | Promise<string>,
+): Promise<WrittenTests> {
+  const { settings } = dependencies;
+  const { usage, ...answer } = await askModel(dependencies, spec, { step: 'tests', ...question }, askForPython);
+  if (answer.status !== 'ok') {
+    const problem = `The model gave no usable tests: ${answer.reason}`;
+    return { suite: { source: '', packages: [], problem }, count: 0, usage };
+  }
+  const source = await complete(answer.value);
+  const [suite, analysis] = await Promise.all([readSuite(settings, source), analyzeTests(settings, source)]);
+  return { suite, count: analysis.tests.length, usage };
 }
 
 /** The kept tests, then the new ones. A new test can neither repeat nor shadow a kept one. */
@@ -41,20 +65,12 @@ async function appendTo(settings: Settings, kept: string, added: string): Promis
 export async function tests(
   dependencies: Dependencies,
   { assignment, maxTokens, why }: Call & { why?: string },
-): Promise<{ suite: TestFile; count: number; usage: TokenUsage }> {
+): Promise<WrittenTests> {
   const { settings, store } = dependencies;
   const spec = await loadSpec(store, assignment.job);
   const kept = spec.request.refines?.tests;
   const text = (): string => testsPrompt(assignment.plan, spec, why);
-  const { usage, ...answer } = await askModel(dependencies, spec, { step: 'tests', maxTokens, text }, askForPython);
-  if (answer.status !== 'ok') {
-    return {
-      suite: { source: '', packages: [], problem: `The model gave no usable tests: ${answer.reason}` },
-      count: 0,
-      usage,
-    };
-  }
-  const source = kept ? await appendTo(settings, kept, answer.value) : answer.value;
-  const [suite, analysis] = await Promise.all([readSuite(settings, source), analyzeTests(settings, source)]);
-  return { suite, count: analysis.tests.length, usage };
+  return writeSuite(dependencies, spec, { maxTokens, text }, (reply) =>
+    kept ? appendTo(settings, kept, reply) : reply,
+  );
 }

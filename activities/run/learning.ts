@@ -1,7 +1,7 @@
 // Makes a baseline from inputs that are known to be ordinary.
 import type { Baseline } from '../../common/contracts/baseline.js';
 import type { Values } from '../../common/contracts/values.js';
-import { AutoCoderError } from '../../common/errors.js';
+import { isBadInput } from '../../common/errors.js';
 import { columnUse } from '../../lib/analysis/index.js';
 import { Watch, type Watched } from '../../lib/baseline/index.js';
 import type { Dependencies } from '../dependencies.js';
@@ -26,7 +26,7 @@ export async function sampleBaseline(
     if (outputs)
       await watch.outputs(dependencies.store, { ...defaultsOf(task.inputs), ...scalars, ...inputs }, outputs);
   } catch (error) {
-    if (error instanceof AutoCoderError && error.code === 'bad_input') return undefined;
+    if (isBadInput(error)) return undefined;
     throw error;
   }
   return watch.seen();

@@ -81,7 +81,7 @@ const spreadSchema = z.object({
 });
 export type Spread = z.infer<typeof spreadSchema>;
 
-export const MEASURES = ['value', 'entries', 'total', 'bytes'] as const;
+const MEASURES = ['value', 'entries', 'total', 'bytes'] as const;
 export type MeasureName = (typeof MEASURES)[number];
 
 export const baselineSchema = z.object({

@@ -12,7 +12,7 @@ import { nameSchema, refSchema } from './values.js';
 
 export const MAX_CHUNK_FILES = 1000;
 
-export const onChangeSchema = z.enum(['replace', 'keep']);
+const onChangeSchema = z.enum(['replace', 'keep']);
 export type OnChange = z.infer<typeof onChangeSchema>;
 
 export const batchRequestSchema = z

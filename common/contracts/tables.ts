@@ -45,11 +45,11 @@ export const readOptionsSchema = z.strictObject({
 export type ReadOptions = z.infer<typeof readOptionsSchema>;
 
 /** `bigint` holds whole numbers that a float would round. `empty` has no value to tell its type by. */
-export const columnTypeSchema = z.enum(['str', 'int', 'bigint', 'float', 'bool', 'date', 'datetime', 'empty']);
+const columnTypeSchema = z.enum(['str', 'int', 'bigint', 'float', 'bool', 'date', 'datetime', 'empty']);
 export type ColumnType = z.infer<typeof columnTypeSchema>;
 
 /** One of the user's constraints, on one column. Only `notNull` looks at blank cells. */
-export const columnCheckSchema = z.intersection(
+const columnCheckSchema = z.intersection(
   z.object({ constraint: z.string() }),
   z.discriminatedUnion('kind', [
     z.object({ kind: z.enum(['notNull', 'unique']) }),
@@ -122,7 +122,7 @@ const contractColumnSchema = z.object({
 export type ContractColumn = z.infer<typeof contractColumnSchema>;
 
 /** Another name for the column `to` or, given a `column`, another way to write its value `to`. */
-export const mappingSchema = z.object({ from: z.string().min(1), to: z.string(), column: z.string().optional() });
+const mappingSchema = z.object({ from: z.string().min(1), to: z.string(), column: z.string().optional() });
 export type Mapping = z.infer<typeof mappingSchema>;
 
 /** What a task needs of a table. */

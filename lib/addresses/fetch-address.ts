@@ -2,6 +2,7 @@ import { readdir, stat } from 'node:fs/promises';
 import { basename, join, posix } from 'node:path';
 import type { DirValue, FileValue, Ref } from '../../common/contracts/values.js';
 import { AutoCoderError, hasCode } from '../../common/errors.js';
+import { mapLimited } from '../../common/map-limited.js';
 import type { Settings } from '../../common/settings.js';
 import type { Policy } from '../policy/index.js';
 import type { Store } from '../store/index.js';
@@ -33,12 +34,10 @@ export async function fetchAddress(
       throw badInput(`${address} holds more than ${MAX_FILES} files. Pack them into one file, or run a batch.`);
     }
   }
-  const files: [string, Ref][] = [];
-  for (let start = 0; start < entries.length; start += FILES_AT_ONCE) {
-    const group = entries.slice(start, start + FILES_AT_ONCE);
-    const fetches = group.map(async ([path, source]): Promise<[string, Ref]> => [path, await fetch(context, source)]);
-    files.push(...(await Promise.all(fetches)));
-  }
+  const files = await mapLimited(entries, FILES_AT_ONCE, async ([path, source]) => [
+    path,
+    await fetch(context, source),
+  ]);
   return { name, files: Object.fromEntries(files) };
 }
 

@@ -59,11 +59,6 @@ export function analyzeSolution(settings: Settings, source: string): Promise<Sol
   return askParser(settings, 'solution', [source]);
 }
 
-/** The functions at module level. */
-export function functionsOf(settings: Settings, source: string): Promise<{ name: string; parameters: string[] }[]> {
-  return askParser(settings, 'functions', [source]);
-}
-
 export function analyzeTests(settings: Settings, source: string): Promise<TestsAnalysis> {
   return askParser(settings, 'tests', [source]);
 }

@@ -1,9 +1,8 @@
 // The same settings for uv, pip, apt and Python, each of which reads another case and another certificate variable.
 
-import { randomUUID } from 'node:crypto';
 import { existsSync } from 'node:fs';
-import { mkdir, rename, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { writeAtomically } from '../../common/files.js';
 import { hashOf } from '../../common/hash.js';
 import type { Settings, Variables } from '../../common/settings.js';
 import { trustedCertificates } from './certificates.js';
@@ -30,13 +29,7 @@ export function proxyVariables(variables: Variables): Record<string, string> {
 export async function downloadVariables({ variables, cache }: Settings): Promise<Record<string, string>> {
   const certificates = trustedCertificates(variables);
   if (!certificates) return proxyVariables(variables);
-  const folder = join(cache, 'certificates');
-  const bundle = join(folder, `${hashOf(certificates).slice(0, 16)}.pem`);
-  if (!existsSync(bundle)) {
-    const partial = join(folder, randomUUID());
-    await mkdir(folder, { recursive: true });
-    await writeFile(partial, certificates);
-    await rename(partial, bundle);
-  }
+  const bundle = join(cache, 'certificates', `${hashOf(certificates).slice(0, 16)}.pem`);
+  if (!existsSync(bundle)) await writeAtomically(bundle, certificates);
   return { ...proxyVariables(variables), SSL_CERT_FILE: bundle };
 }

@@ -1,9 +1,9 @@
 import { readlink, realpath } from 'node:fs/promises';
 import { basename, dirname, isAbsolute, join, resolve, sep } from 'node:path';
 import { AutoCoderError } from '../../common/errors.js';
-import type { Settings } from '../../common/settings.js';
+import { invalidSetting, type Settings } from '../../common/settings.js';
 import { asS3Folder, isS3Address, parseS3Address } from '../store/index.js';
-import { invalid, type Rules, refusal } from './rules.js';
+import { type Rules, refusal } from './rules.js';
 
 export type Access = 'read' | 'write';
 
@@ -18,7 +18,7 @@ export class PathRules {
     for (const setting of Object.values(SETTINGS)) {
       const entries = rules.list(setting);
       const bad = entries !== 'any' && entries.find((entry) => !isS3Address(entry) && !isAbsolute(entry));
-      if (bad) throw invalid(setting, `"${bad}" is neither an absolute path nor an s3:// address`);
+      if (bad) throw invalidSetting(setting, `"${bad}" is neither an absolute path nor an s3:// address`);
     }
   }
 

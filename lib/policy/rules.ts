@@ -1,6 +1,6 @@
 import type { z } from 'zod';
 import { AutoCoderError } from '../../common/errors.js';
-import { listSetting, type Variables } from '../../common/settings.js';
+import { invalidSetting, listSetting, parseSetting, type Variables } from '../../common/settings.js';
 
 /** Reads a worker's settings. Where one is missing, a trusted worker allows everything and a shared one does not. */
 export class Rules {
@@ -24,21 +24,15 @@ export class Rules {
   flag(setting: string): boolean {
     const value = this.variables[setting]?.toLowerCase();
     if (!value) return this.trusted;
-    if (!['true', '1', 'false', '0'].includes(value)) throw invalid(setting, 'expected true or false');
+    if (!['true', '1', 'false', '0'].includes(value)) throw invalidSetting(setting, 'expected true or false');
     return value === 'true' || value === '1';
   }
 
   ceiling(setting: string, schema: z.ZodType<number, number | string>, shared: string): number {
     const value = this.variables[setting];
     if (!value && this.trusted) return Number.POSITIVE_INFINITY;
-    const parsed = schema.safeParse(value || shared);
-    if (!parsed.success) throw invalid(setting, parsed.error.issues[0]?.message ?? 'expected a number');
-    return parsed.data;
+    return parseSetting(setting, schema, value || shared);
   }
-}
-
-export function invalid(setting: string, problem: string): AutoCoderError {
-  return new AutoCoderError('setup', `Invalid ${setting}: ${problem}.`);
 }
 
 export function refusal(what: string, cure: string): AutoCoderError {

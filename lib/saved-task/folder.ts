@@ -2,6 +2,7 @@
 import { randomUUID } from 'node:crypto';
 import { mkdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { TaskDefinition } from '../../common/contracts/task.js';
 import { AutoCoderError, hasCode, messageOf } from '../../common/errors.js';
 import { unreadable } from '../../common/files.js';
@@ -125,6 +126,6 @@ export async function withLock<T>(folder: string, change: () => Promise<T>): Pro
       throw new AutoCoderError('bad_input', `Another command is changing the task in ${folder}. Try again after it.`);
     });
     if (release) return change().finally(() => release().catch(() => {}));
-    await new Promise((resolve) => setTimeout(resolve, 50));
+    await sleep(50);
   }
 }

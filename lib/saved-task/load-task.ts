@@ -9,7 +9,7 @@ import { rememberTask } from './known-tasks.js';
 import { type Manifest, readManifest } from './manifest.js';
 
 /** The evidence `edits` says why a run should not be trusted. Whoever runs the task passes it on as a warning. */
-function standing(task: TaskDefinition, folder: string, intact: boolean): TaskDefinition {
+function withEditWarning(task: TaskDefinition, folder: string, intact: boolean): TaskDefinition {
   const warning = (why: string) => ({
     check: 'edits',
     status: 'warning' as const,
@@ -34,7 +34,7 @@ export async function loadTask(
   const task = await definitionOf(store, { manifest, files });
   await rememberTask(store, folder, task.environment.lock);
   const { options, needs, checksum } = manifest;
-  return { definition: standing(task, folder, checksumOf({ files }) === checksum), options, needs };
+  return { definition: withEditWarning(task, folder, checksumOf({ files }) === checksum), options, needs };
 }
 
 /** Refuses to run a task without what it was checked with. */

@@ -8,7 +8,7 @@ import type { Ref } from '../../common/contracts/values.js';
 import { checkWritable, explainWrite } from '../../common/disk.js';
 import { AutoCoderError, hasCode } from '../../common/errors.js';
 import { writeAtomically } from '../../common/files.js';
-import type { Store, StoreEntry } from './store.js';
+import { missingBlob, type Store, type StoreEntry } from './store.js';
 
 /** Files up to this size are read at once, which is faster than streaming them. */
 const SMALL_FILE = 4 * 2 ** 20;
@@ -46,11 +46,7 @@ export class FolderStore implements Store {
 
   async localPath(ref: Ref): Promise<string> {
     if (await this.has(ref)) return this.blobPath(ref);
-    throw new AutoCoderError(
-      'setup',
-      `The store at ${this.root} has no blob ${ref.sha256}. It was pruned, or the client and the workers use ` +
-        'different stores: give them all the same AUTOCODER_STORE.',
-    );
+    throw missingBlob(this.root, ref);
   }
 
   async has(ref: Ref): Promise<boolean> {

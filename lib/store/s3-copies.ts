@@ -1,8 +1,6 @@
-import { utimes } from 'node:fs/promises';
 import { bytesSchema } from '../../common/contracts/units.js';
 import type { Ref } from '../../common/contracts/values.js';
-import { AutoCoderError } from '../../common/errors.js';
-import type { Variables } from '../../common/settings.js';
+import { parseSetting, type Variables } from '../../common/settings.js';
 import { FolderStore } from './folder-store.js';
 import type { StoreEntry } from './store.js';
 
@@ -17,21 +15,7 @@ export class Copies extends FolderStore {
 
   constructor(root: string, variables: Variables) {
     super(root, 'AUTOCODER_CACHE');
-    const limit = bytesSchema.safeParse(variables.AUTOCODER_S3_CACHE || '4Gi');
-    if (!limit.success) {
-      throw new AutoCoderError('setup', `Invalid AUTOCODER_S3_CACHE: ${limit.error.issues[0]?.message}.`);
-    }
-    this.limit = limit.data;
-  }
-
-  /** Marks a copy as in use. False when there is none. */
-  use(ref: Ref): Promise<boolean> {
-    return this.localPath(ref)
-      .then((path) => utimes(path, new Date(), new Date()))
-      .then(
-        () => true,
-        () => false,
-      );
+    this.limit = parseSetting('AUTOCODER_S3_CACHE', bytesSchema, variables.AUTOCODER_S3_CACHE || '4Gi');
   }
 
   async added(ref: Ref): Promise<void> {

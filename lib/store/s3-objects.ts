@@ -1,7 +1,7 @@
 import type { Agent } from 'node:http';
 import type { Readable } from 'node:stream';
 import type { S3Client } from '@aws-sdk/client-s3';
-import { AutoCoderError, messageOf, TransientError } from '../../common/errors.js';
+import { AutoCoderError, hasCode, messageOf, TransientError } from '../../common/errors.js';
 import type { Variables } from '../../common/settings.js';
 import { parseS3Address } from './s3-address.js';
 
@@ -10,7 +10,6 @@ type Sdk = typeof import('@aws-sdk/client-s3');
 export interface S3Object {
   /** `s3://bucket/key`. */
   address: string;
-  key: string;
   size: number;
   etag: string;
   modifiedAt: Date;
@@ -79,9 +78,9 @@ export class S3Objects {
   ) {}
 
   /** The objects whose address starts with `prefix`, in key order, fetched a page at a time. */
-  async *list(prefix: string, options: { startAfter?: string; pageSize?: number } = {}): AsyncIterable<S3Object> {
+  async *list(prefix: string, pageSize?: number): AsyncIterable<S3Object> {
     const { Bucket, Key: Prefix } = target(prefix);
-    const request = { Bucket, Prefix, StartAfter: options.startAfter, MaxKeys: options.pageSize };
+    const request = { Bucket, Prefix, MaxKeys: pageSize };
     let ContinuationToken: string | undefined;
     do {
       const command = new this.sdk.ListObjectsV2Command({ ...request, ContinuationToken });
@@ -110,9 +109,7 @@ export class S3Objects {
     try {
       return await consume(content);
     } catch (error) {
-      throw error instanceof Error && 'code' in error && error.code === 'ECONNRESET'
-        ? this.explain(address, error)
-        : error;
+      throw hasCode(error, 'ECONNRESET') ? this.explain(address, error) : error;
     } finally {
       content.destroy();
     }
@@ -149,7 +146,7 @@ export class S3Objects {
       );
     }
     // Anything else came from the content being uploaded.
-    if (!('$metadata' in error || error.name === 'TimeoutError' || ('code' in error && error.code === 'ECONNRESET'))) {
+    if (!('$metadata' in error || error.name === 'TimeoutError' || hasCode(error, 'ECONNRESET'))) {
       return error;
     }
     const message = `S3 at ${this.endpoint} failed on ${address}: ${messageOf(error) || error.name}.`;
@@ -166,7 +163,7 @@ function target(address: string): { Bucket: string; Key: string } {
 }
 
 function describe(bucket: string, key: string, size = 0, etag = '', modifiedAt = new Date(0)): S3Object {
-  return { address: `s3://${bucket}/${key}`, key, size, etag: etag.replaceAll('"', ''), modifiedAt };
+  return { address: `s3://${bucket}/${key}`, size, etag: etag.replaceAll('"', ''), modifiedAt };
 }
 
 function statusOf(error: unknown): number | undefined {

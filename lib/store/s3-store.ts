@@ -2,11 +2,11 @@ import { createReadStream } from 'node:fs';
 import type { Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import type { Ref } from '../../common/contracts/values.js';
-import { AutoCoderError, TransientError } from '../../common/errors.js';
+import { TransientError } from '../../common/errors.js';
 import { asS3Folder } from './s3-address.js';
 import type { Copies } from './s3-copies.js';
 import type { S3Objects } from './s3-objects.js';
-import type { Store, StoreEntry } from './store.js';
+import { missingBlob, type Store, type StoreEntry } from './store.js';
 
 /** A blob that is put again is written again only after this long, which keeps its time fresh enough for pruning. */
 const FRESH_MS = 10 * 60_000;
@@ -40,7 +40,7 @@ export class S3Store implements Store {
   }
 
   async localPath(ref: Ref): Promise<string> {
-    if (!(await this.copies.use(ref))) {
+    if (!(await this.copies.touch(ref))) {
       const download =
         this.downloads.get(ref.sha256) ?? this.download(ref).finally(() => this.downloads.delete(ref.sha256));
       this.downloads.set(ref.sha256, download);
@@ -84,13 +84,7 @@ export class S3Store implements Store {
 
   private async download(ref: Ref): Promise<void> {
     const arrived = await this.objects.download(this.blobAddress(ref), (content) => this.copies.put(content));
-    if (!arrived) {
-      throw new AutoCoderError(
-        'setup',
-        `The store at ${this.root} has no blob ${ref.sha256}. It was pruned, or the client and the workers use ` +
-          'different stores: give them all the same AUTOCODER_STORE.',
-      );
-    }
+    if (!arrived) throw missingBlob(this.root, ref);
     if (arrived.sha256 !== ref.sha256) {
       throw new TransientError(
         'setup',

@@ -1,6 +1,7 @@
 import type { Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import type { Ref } from '../../common/contracts/values.js';
+import { AutoCoderError } from '../../common/errors.js';
 
 export interface StoreEntry {
   /** `blobs/<sha256>` or `records/<key>`. */
@@ -28,6 +29,14 @@ export interface Store {
   /** The entries under a folder, such as `blobs` or `records/results`. */
   list(folder: string): AsyncIterable<StoreEntry>;
   delete(path: string): Promise<void>;
+}
+
+export function missingBlob(root: string, { sha256 }: Ref): AutoCoderError {
+  return new AutoCoderError(
+    'setup',
+    `The store at ${root} has no blob ${sha256}. It was pruned, or the client and the workers use ` +
+      'different stores: give them all the same AUTOCODER_STORE.',
+  );
 }
 
 export async function readText(store: Store, ref: Ref): Promise<string> {

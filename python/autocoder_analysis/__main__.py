@@ -15,7 +15,7 @@ from autocoder_analysis.fixes import judge_fix
 from autocoder_analysis.mutate import mutants
 from autocoder_analysis.pasted import find_pasted
 from autocoder_analysis.replace import replace_test
-from autocoder_analysis.solution import analyze_solution, functions_of
+from autocoder_analysis.solution import analyze_solution
 from autocoder_analysis.source import Source
 from autocoder_analysis.suite import analyze_tests, with_context
 from autocoder_analysis.triage import triage
@@ -23,7 +23,6 @@ from autocoder_analysis.triage import triage
 CPU_SECONDS = 5
 OPERATIONS: dict[str, Any] = {
     "solution": analyze_solution,
-    "functions": functions_of,
     "columns": column_use,
     "tests": analyze_tests,
     "context": with_context,

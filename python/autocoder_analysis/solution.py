@@ -5,7 +5,7 @@ import hashlib
 from typing import Any
 
 from .imports import implied_packages, leading_imports, modules_of, required_imports
-from .source import Function, Source, calls_in, dotted, is_docstring, keyword, last_name, parameters_of, strings_in
+from .source import Source, calls_in, dotted, is_docstring, keyword, last_name, strings_in
 
 
 def analyze_solution(source: Source) -> dict[str, Any]:
@@ -26,11 +26,6 @@ def analyze_solution(source: Source) -> dict[str, Any]:
         "faults": [f"line {call.lineno}: {fault}" for call in calls_in(source.tree) if (fault := _fault(call))],
         **({"syntaxError": source.error} if source.error else {}),
     }
-
-
-def functions_of(source: Source) -> list[dict[str, Any]]:
-    functions = {node.name: node for node in source.tree.body if isinstance(node, Function)}
-    return [{"name": name, "parameters": parameters_of(node)} for name, node in functions.items()]
 
 
 def _essence(source: Source) -> object:

@@ -3,8 +3,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Client } from '@temporalio/client';
 import type { Logger } from 'pino';
 import { bytesSchema } from '../../common/contracts/units.js';
-import { AutoCoderError, messageOf } from '../../common/errors.js';
-import type { Settings } from '../../common/settings.js';
+import { messageOf } from '../../common/errors.js';
+import { parseSetting, type Settings } from '../../common/settings.js';
 import { FolderStore, isS3Address, type Store } from '../../lib/store/index.js';
 import { type OpenWork, readOpenWork } from './open-work.js';
 import { freeTemporary, keepUnder } from './shrink.js';
@@ -18,9 +18,7 @@ const LONGEST_REST_MS = 3_600_000;
 export function storeLimit({ store, variables }: Settings): number | undefined {
   const given = variables.AUTOCODER_STORE_SIZE || (isS3Address(store) ? 'none' : '10Gi');
   if (given === 'none') return undefined;
-  const { data, error } = bytesSchema.safeParse(given.replace(/(?<=[kKMGT]i?)B$/, ''));
-  if (error) throw new AutoCoderError('setup', `Invalid AUTOCODER_STORE_SIZE: ${error.issues[0]?.message}.`);
-  return data;
+  return parseSetting('AUTOCODER_STORE_SIZE', bytesSchema, given.replace(/(?<=[kKMGT]i?)B$/, ''));
 }
 
 interface Upkeep {

@@ -15,17 +15,17 @@ export interface Vote {
   doubt?: { input: number; rival: number; summary: string };
 }
 
-const sizeOf = (answerGroups: AnswerGroups, camp: number | undefined): number =>
-  camp === undefined ? 0 : answerGroups.filter((other) => other === camp).length;
+const sizeOf = (groups: AnswerGroups, group: number | undefined): number =>
+  group === undefined ? 0 : groups.filter((other) => other === group).length;
 
 /** The first `passing` drafts passed their checks. The others failed a generated test. */
 export function vote(inputs: AnswerGroups[], passing: number): Vote {
-  const ofPassing = inputs.map((answerGroups) => answerGroups.slice(0, passing));
+  const ofPassing = inputs.map((groups) => groups.slice(0, passing));
   const support = Array.from({ length: passing }, (_, draft) =>
-    ofPassing.reduce((sum, answerGroups) => sum + sizeOf(answerGroups, answerGroups[draft]), 0),
+    ofPassing.reduce((sum, groups) => sum + sizeOf(groups, groups[draft]), 0),
   );
   const chosen = support.indexOf(Math.max(...support));
-  const answered = ofPassing.map((answerGroups) => answerGroups.filter((camp) => camp !== undefined));
+  const answered = ofPassing.map((groups) => groups.filter((group) => group !== undefined));
   const compared = [...inputs.keys()].filter(
     (at) => inputs[at]?.[chosen] !== undefined && answered[at]?.[1] !== undefined,
   );
@@ -33,18 +33,18 @@ export function vote(inputs: AnswerGroups[], passing: number): Vote {
   const disputed = compared.filter((at) => new Set(answered[at]).size > 1);
   const [input] = disputed;
   if (input !== undefined) {
-    const answerGroups = ofPassing[input] ?? [];
-    const rival = answerGroups.findIndex((camp) => camp !== undefined && camp !== answerGroups[chosen]);
+    const groups = ofPassing[input] ?? [];
+    const rival = groups.findIndex((group) => group !== undefined && group !== groups[chosen]);
     const summary =
       `Drafts that pass the tests disagree on ${disputed.length} of ${count(compared.length, 'input')}, and give ` +
-      `different outputs; ${sizeOf(answerGroups, answerGroups[chosen])} of ${passing} agree with this one.`;
+      `different outputs; ${sizeOf(groups, groups[chosen])} of ${passing} agree with this one.`;
     return { chosen, compared, doubt: { input, rival, summary } };
   }
-  for (const [at, answerGroups] of inputs.entries()) {
-    const own = sizeOf(answerGroups, answerGroups[chosen]);
-    const rival = answerGroups.findIndex((camp) => own > 0 && sizeOf(answerGroups, camp) >= Math.max(QUORUM, own + 1));
+  for (const [at, groups] of inputs.entries()) {
+    const own = sizeOf(groups, groups[chosen]);
+    const rival = groups.findIndex((group) => own > 0 && sizeOf(groups, group) >= Math.max(QUORUM, own + 1));
     if (rival < 0) continue;
-    const summary = `${sizeOf(answerGroups, answerGroups[rival])} other drafts fail a generated test, but agree with each other against this one. That test may be wrong.`;
+    const summary = `${sizeOf(groups, groups[rival])} other drafts fail a generated test, but agree with each other against this one. That test may be wrong.`;
     return { chosen, compared, doubt: { input: at, rival, summary } };
   }
   return { chosen, compared };

@@ -5,6 +5,7 @@ import type { Values } from '../../../common/contracts/values.js';
 import { clip } from '../../../common/text.js';
 import { analyzeSolution } from '../../../lib/analysis/index.js';
 import type { Dependencies } from '../../dependencies.js';
+import type { Results, Steps } from '../../run-steps.js';
 import { logOf, type Setup } from '../../run-steps.js';
 import type { Assignment } from '../assignment.js';
 import { preloadOf } from '../packages.js';
@@ -32,15 +33,13 @@ export interface Subject {
   environment: Environment;
 }
 
-type Results = Record<string, StepResult | undefined>;
-
 function pytest(spec: TaskSpec, file: string, inputs: Values): Step {
   const { timeout } = spec.request.options;
   return { kind: 'pytest', paths: [file], inputs, testTimeout: timeout, timeout: 3 * timeout };
 }
 
 /** The steps that touch the user's real data. */
-function realSteps(spec: TaskSpec, inputs: Values): Record<string, Step | undefined> {
+function realSteps(spec: TaskSpec, inputs: Values): Steps {
   const { tests } = spec.request;
   const examples = spec.examples.map((example, index) => [
     `example ${index}`,
@@ -117,7 +116,7 @@ async function runAll(
   const trace = traceStep(spec, source, real);
   const probes = probeSteps(spec, visible);
   // What follows a pass comes last, and the most telling first, since it shares its time.
-  const run = (named: Record<string, Step | undefined>, part?: string): Promise<Results> => {
+  const run = (named: Steps, part?: string): Promise<Results> => {
     const ordered = Object.entries(named).sort(([, a], [, b]) => Number(!!a?.onlyIfPassed) - Number(!!b?.onlyIfPassed));
     return runReadingTestFiles(dependencies, spec, setup, runnable(spec, Object.fromEntries(ordered)), part);
   };

@@ -1,11 +1,12 @@
 // Catches code whose outputs do not come from its input.
-import type { Step, StepResult } from '../../../common/contracts/execution.js';
+import type { StepResult } from '../../../common/contracts/execution.js';
 import { isContent } from '../../../common/contracts/scalars.js';
 import type { Json, Values } from '../../../common/contracts/values.js';
 import { findPasted } from '../../../lib/analysis/index.js';
 import { compareOutputs } from '../../../lib/compare/index.js';
 import type { Store } from '../../../lib/store/index.js';
 import type { Dependencies } from '../../dependencies.js';
+import type { Results, Steps } from '../../run-steps.js';
 import { sampleValues, type TaskSpec } from '../task-spec.js';
 import { type Findings, failed, succeeded, warned } from './findings.js';
 import { failureOf } from './results.js';
@@ -16,7 +17,7 @@ const PROBE = { kind: 'pasted', id: 'changed sample' } as const;
 const ROWS_SEEN = 200;
 
 /** More runs: one on changed samples, and for each sample one in which its file does not exist. */
-export function probeSteps(spec: TaskSpec, inputs: Values): Record<string, Step | undefined> {
+export function probeSteps(spec: TaskSpec, inputs: Values): Steps {
   const names = Object.keys(spec.samples);
   if (names.length === 0 || Object.keys(spec.signature.outputs).length === 0) return {};
   const changed = sampleValues(spec, (sample) => sample.varied ?? sample.standIn ?? sample.canonical);
@@ -47,8 +48,6 @@ async function unchanged(
   });
   return (await Promise.all(same)).flat();
 }
-
-type Results = Record<string, StepResult | undefined>;
 
 const FIXED_PATH = /["']\/var\/inputs\b/;
 const NOTHING = ['0', 'false', '""', '[]', '{}', 'null'];

@@ -3,6 +3,7 @@ import type { Step, StepResult } from '../../../common/contracts/execution.js';
 import { isContent } from '../../../common/contracts/scalars.js';
 import type { Evidence } from '../../../common/contracts/task.js';
 import { count } from '../../../common/text.js';
+import type { Results, Steps } from '../../run-steps.js';
 import type { TaskSpec } from '../task-spec.js';
 import type { Findings } from './findings.js';
 
@@ -17,10 +18,7 @@ function lackingIn({ signature }: TaskSpec, given: object): string[] {
 }
 
 /** The steps without the runs that lack an input, and with tests that skip themselves when they need one. */
-export function runnable<S extends Record<string, Step | undefined>>(
-  spec: TaskSpec,
-  steps: S,
-): Record<string, Step | undefined> {
+export function runnable(spec: TaskSpec, steps: Steps): Steps {
   const adapt = (step: Step | undefined): Step | undefined => {
     if (step?.kind === 'script') return lackingIn(spec, step.inputs).length > 0 ? undefined : step;
     if (step?.kind !== 'pytest') return step;
@@ -42,7 +40,7 @@ export function allSkippedForWant(result: StepResult): boolean {
 }
 
 /** `given` holds the inputs of the real run. */
-export function judgeSkipped(spec: TaskSpec, given: object, results: Record<string, StepResult | undefined>): Findings {
+export function judgeSkipped(spec: TaskSpec, given: object, results: Results): Findings {
   const lacking = lackingIn(spec, given);
   const flags = lacking.map((name) => {
     const field = spec.signature.inputs[name];

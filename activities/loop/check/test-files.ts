@@ -4,13 +4,13 @@ import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { z } from 'zod';
-import type { Step, StepResult } from '../../../common/contracts/execution.js';
 import type { TableContract } from '../../../common/contracts/tables.js';
-import { AutoCoderError } from '../../../common/errors.js';
+import { isBadInput } from '../../../common/errors.js';
 import { narrowContracts } from '../../../lib/analysis/index.js';
 import { withScratch } from '../../../lib/sandbox/index.js';
 import { type Input, readInput, type Source } from '../../../lib/tables/index.js';
 import type { Dependencies } from '../../dependencies.js';
+import type { Results, Steps } from '../../run-steps.js';
 import { runSteps, type Setup } from '../../run-steps.js';
 import { cancellation } from '../../runtime.js';
 import { contractsOf, type TaskSpec } from '../task-spec.js';
@@ -22,8 +22,6 @@ const MOST_ROUNDS = 8;
 
 const handedSchema = z.object({ input: z.string(), name: z.string().regex(/^[^/\0]+$/), gzip: z.base64() });
 
-type Steps = Record<string, Step | undefined>;
-type Results = Record<string, StepResult | undefined>;
 type Answer = { name: string; text: string } | { refusal: string };
 
 /** Tests may leave out columns, since they cannot know which the script reads. Those that are there must fit. */
@@ -70,7 +68,7 @@ async function answerFor(
       const same = read.name === name && withPlainEnds(canonical) === withPlainEnds(content.toString());
       return same ? undefined : { name: read.name, text: canonical };
     } catch (error) {
-      if (error instanceof AutoCoderError && error.code === 'bad_input') return { refusal: error.message };
+      if (isBadInput(error)) return { refusal: error.message };
       throw error;
     }
   });

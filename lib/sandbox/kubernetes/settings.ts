@@ -1,7 +1,6 @@
 import { z } from 'zod';
 import { bytesSchema, coresSchema, secondsSchema } from '../../../common/contracts/units.js';
-import { AutoCoderError } from '../../../common/errors.js';
-import { listSetting, type Variables } from '../../../common/settings.js';
+import { listSetting, parseSetting, type Variables } from '../../../common/settings.js';
 
 const tolerationsSchema = z.array(
   z.strictObject({
@@ -50,11 +49,8 @@ export interface ClusterSettings {
 }
 
 export function readClusterSettings(variables: Variables): ClusterSettings {
-  function read<T>(name: string, schema: z.ZodType<T>, fallback?: string): T {
-    const parsed = schema.safeParse(variables[`AUTOCODER_${name}`] || fallback);
-    if (parsed.success) return parsed.data;
-    throw new AutoCoderError('setup', `Invalid AUTOCODER_${name}: ${parsed.error.issues[0]?.message}.`);
-  }
+  const read = <T>(name: string, schema: z.ZodType<T>, fallback?: string): T =>
+    parseSetting(`AUTOCODER_${name}`, schema, variables[`AUTOCODER_${name}`] || fallback);
   const nodeSelector = read('KUBERNETES_NODE_SELECTOR', jsonText.pipe(z.record(z.string(), z.string())), '{}');
   return {
     runNamespace: read('KUBERNETES_RUN_NAMESPACE', nameSchema, 'autocoder-runs'),

@@ -1,6 +1,6 @@
 // What the reader did to a sample, and what else the sample holds. The planner chooses from this how it is read.
 import { statSync } from 'node:fs';
-import { AutoCoderError } from '../../../common/errors.js';
+import { isBadInput } from '../../../common/errors.js';
 import { count, fence } from '../../../common/text.js';
 import { csvLine } from '../formats/csv.js';
 import { readInput } from '../read-input.js';
@@ -19,7 +19,7 @@ type Settings = ReadSettings & { privacy: boolean; maxSampleRows: number };
 
 function tryReading(source: Source, settings: Settings): Promise<Input | undefined> {
   return readInput(source, settings, []).catch((error: unknown) => {
-    if (error instanceof AutoCoderError && error.code === 'bad_input') return undefined;
+    if (isBadInput(error)) return undefined;
     throw error;
   });
 }

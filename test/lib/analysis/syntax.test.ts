@@ -1,12 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import {
-  analyzeSolution,
-  analyzeTests,
-  functionsOf,
-  mutants,
-  replaceTest,
-  testWithContext,
-} from '../../../lib/analysis/syntax.js';
+import { analyzeSolution, analyzeTests, mutants, replaceTest, testWithContext } from '../../../lib/analysis/syntax.js';
 import { casesOf, programs, settings } from './cases.js';
 
 const all = programs('solutions');
@@ -60,12 +53,6 @@ describe('a solution', () => {
       expect.stringMatching(/^line 2: .*install/),
     ]);
     expect((await analyze(all.logic)).faults).toEqual([]);
-  });
-
-  it('lists its functions with their parameters', async () => {
-    expect(await functionsOf(settings, all.imports)).toEqual([
-      { name: 'main', parameters: ['rows', 'limit', 'strict'] },
-    ]);
   });
 
   it.each([

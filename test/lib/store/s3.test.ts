@@ -111,13 +111,12 @@ describe('the S3 store', () => {
 });
 
 describe('s3:// addresses', () => {
-  test('a listing runs over pages, in order, from any key', async () => {
+  test('a listing runs over pages, in order', async () => {
     const prefix = newPrefix();
     for (const name of ['e', 'a', 'c', 'b', 'd']) await s3.objects.upload(`${prefix}/${name}`, name);
-    const all = await collect(s3.objects.list(`${prefix}/`, { pageSize: 2 }));
-    expect(all.map(({ key }) => key.at(-1)).join('')).toBe('abcde');
+    const all = await collect(s3.objects.list(`${prefix}/`, 2));
+    expect(all.map(({ address }) => address.at(-1)).join('')).toBe('abcde');
     expect(all[0]).toMatchObject({ address: `${prefix}/a`, size: 1, etag: '0cc175b9c0f1b6a831c399e269772661' });
-    expect(await collect(s3.objects.list(`${prefix}/`, { startAfter: all[2]?.key }))).toEqual(all.slice(3));
   });
 
   test('an upload whose source fails leaves no object, and keeps the cause', async () => {
