@@ -1,4 +1,6 @@
 // Node 20 follows no proxy, and each client library has rules of its own. These hold for all of them.
+
+import { isUtf8 } from 'node:buffer';
 import { BlockList, isIP } from 'node:net';
 import { AutoCoderError } from '../../common/errors.js';
 import type { Variables } from '../../common/settings.js';
@@ -29,9 +31,15 @@ export function proxyFor(url: URL, variables: Variables): URL | undefined {
   );
 }
 
+/** Unlike `decodeURIComponent`, this keeps a percent sign that encodes nothing. */
+function decode(text: string): string {
+  return text.replace(/(%[0-9a-f]{2})+/gi, (run) => {
+    const bytes = Buffer.from(run.replaceAll('%', ''), 'hex');
+    return isUtf8(bytes) ? bytes.toString() : run;
+  });
+}
+
 export function loginOf({ username, password }: URL): { username: string; password: string } | undefined {
-  // Unlike decodeURIComponent, this keeps a percent sign that encodes nothing.
-  const decode = (text: string): string => text.replace(/(%[0-9a-f]{2})+/gi, decodeURIComponent);
   return username ? { username: decode(username), password: decode(password) } : undefined;
 }
 

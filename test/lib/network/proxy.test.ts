@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { dirname } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { describeNetworkError, fetchFor, proxyFor, proxyVariables } from '../../../lib/network/index.js';
+import { describeNetworkError, fetchFor, loginOf, proxyFor, proxyVariables } from '../../../lib/network/index.js';
 import { makeAuthority, startProxy } from '../../support/proxy.js';
 import { scratch } from '../../support/scratch.js';
 import { serve } from '../../support/serve.js';
@@ -10,6 +10,14 @@ import { serve } from '../../support/serve.js';
 const authority = makeAuthority(scratch().root);
 const BOTH = { HTTP_PROXY: 'plain.test:1', HTTPS_PROXY: 'http://secure.test:2' };
 const route = (url: string, variables = {}) => proxyFor(new URL(url), { ...BOTH, ...variables })?.host;
+
+test.each([
+  ['p%40ss%C3%A9', 'p@ssé'],
+  ['100%sure', '100%sure'],
+  ['50%ab', '50%ab'],
+])('the password %s is read as %s', (written, password) => {
+  expect(loginOf(new URL(`http://me:${written}@proxy.test`))).toEqual({ username: 'me', password });
+});
 
 test('each scheme has its proxy, in either case, and the lower case wins', () => {
   expect([route('http://a.test'), route('https://a.test')]).toEqual(['plain.test:1', 'secure.test:2']);
