@@ -1,6 +1,6 @@
 import type { TokenUsage } from '../../common/contracts/usage.js';
 import type { Settings } from '../../common/settings.js';
-import { analyzeTests, replaceTest } from '../../lib/analysis/index.js';
+import { analyzeTests, replaceTest, withoutShadowing } from '../../lib/analysis/index.js';
 import { askForPython } from '../../lib/model/index.js';
 import type { Dependencies } from '../dependencies.js';
 import { testsPrompt } from '../prompts/steps.js';
@@ -43,7 +43,7 @@ export async function writeSuite(
   return { suite, count: analysis.tests.length, usage };
 }
 
-/** The kept tests, then the new ones. A new test can neither repeat nor shadow a kept one. */
+/** The kept tests, then the new ones. These neither repeat a kept test nor replace anything that one uses. */
 async function appendTo(settings: Settings, kept: string, added: string): Promise<string> {
   const old = (await analyzeTests(settings, kept)).tests;
   let source = added.replace(/^from __future__ import .*\n/gm, '');
@@ -52,13 +52,7 @@ async function appendTo(settings: Settings, kept: string, added: string): Promis
     const edit = await replaceTest(settings, source, test.name, null);
     if ('source' in edit) source = edit.source;
   }
-  const taken = new Set(old.map(({ name }) => name.split('::')[0]));
-  const rename = (_: string, keyword: string, name: string): string => {
-    let free = name;
-    while (taken.has(free)) free += '_changed';
-    return keyword + free;
-  };
-  return `${kept.trimEnd()}\n\n\n${source.replace(/^(def |class )(\w+)/gm, rename)}`;
+  return `${kept.trimEnd()}\n\n\n${await withoutShadowing(settings, kept, source)}`;
 }
 
 /** Writes the tests from the request, the plan's interface and the data. It never gets the code. */

@@ -11,4 +11,5 @@ export {
   replaceTest,
   testName,
   testWithContext,
+  withoutShadowing,
 } from './syntax.js';

@@ -80,6 +80,11 @@ export function replaceTest(
   return askParser(settings, 'replace', [source], testName(name), replacement);
 }
 
+/** `added`, with a new name for each test, helper, fixture, constant or import that would replace one of `kept`. */
+export function withoutShadowing(settings: Settings, kept: string, added: string): Promise<string> {
+  return askParser(settings, 'unshadow', [kept, added]);
+}
+
 /** The name in the source for a pytest id such as `test_solution.py::TestA::test_x[empty]`. */
 export function testName(id: string): string {
   return id.replace(/\[.*$/s, '').replace(/^.*\.py::/, '');

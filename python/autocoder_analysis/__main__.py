@@ -15,6 +15,7 @@ from autocoder_analysis.fixes import judge_fix
 from autocoder_analysis.mutate import mutants
 from autocoder_analysis.pasted import find_pasted
 from autocoder_analysis.replace import replace_test
+from autocoder_analysis.shadowing import without_shadowing
 from autocoder_analysis.solution import analyze_solution
 from autocoder_analysis.source import Source
 from autocoder_analysis.suite import analyze_tests, with_context
@@ -27,6 +28,7 @@ OPERATIONS: dict[str, Any] = {
     "tests": analyze_tests,
     "context": with_context,
     "replace": replace_test,
+    "unshadow": without_shadowing,
     "mutants": mutants,
     "pasted": find_pasted,
     "fix": judge_fix,

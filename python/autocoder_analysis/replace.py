@@ -5,8 +5,8 @@ import builtins
 import re
 
 from .imports import Import, leading_imports
-from .source import Function, Source, dotted, is_docstring, last_name, names_in, parameters_of
-from .suite import asserts, bound_by, filler, helpers_of, is_fixture, tests_in
+from .source import Function, Source, dotted, is_docstring, last_name, parameters_of
+from .suite import asserts, bound_by, filler, helpers_of, is_fixture, is_global, tests_in
 
 MUTATORS = {"append", "extend", "insert", "clear", "pop", "remove", "update", "add", "sort", "reverse", "setdefault"}
 REFLECTION = {"globals", "exec", "setattr", "delattr"}
@@ -132,7 +132,7 @@ def _new_imports(source: Source, old: Function, imports: list[Import], shared: s
     used_elsewhere = {
         node.id
         for node in ast.walk(source.tree)
-        if isinstance(node, ast.Name) and old not in source.ancestors(node) and _is_global(source, node)
+        if isinstance(node, ast.Name) and old not in source.ancestors(node) and is_global(source, node)
     }
     taken = shared | used_elsewhere | set(dir(builtins))
     written = {ast.unparse(single) for single in present}
@@ -149,14 +149,6 @@ def _new_imports(source: Source, old: Function, imports: list[Import], shared: s
         written.add(line)
         lines.append(line)
     return lines
-
-
-def _is_global(source: Source, name: ast.Name) -> bool:
-    scope = source.scope_of(name)
-    if not isinstance(scope, Function):
-        return True
-    local = set(parameters_of(scope)).union(*map(bound_by, scope.body))
-    return name.id not in local or any(name.id in names_in(decorator) for decorator in scope.decorator_list)
 
 
 def _binds_package(single: Import) -> bool:

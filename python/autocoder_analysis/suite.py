@@ -19,6 +19,7 @@ from .source import (
     keyword,
     last_name,
     names_in,
+    parameters_of,
     string_of,
     strings_in,
     suppressed_by,
@@ -123,6 +124,14 @@ def bound_by(statement: ast.AST) -> set[str]:
     if isinstance(statement, ast.comprehension):
         return set()
     return {name for child in ast.iter_child_nodes(statement) for name in bound_by(child)}
+
+
+def is_global(source: Source, name: ast.Name) -> bool:
+    scope = source.scope_of(name)
+    if not isinstance(scope, Function):
+        return True
+    local = set(parameters_of(scope)).union(*map(bound_by, scope.body))
+    return name.id not in local or any(name.id in names_in(decorator) for decorator in scope.decorator_list)
 
 
 def with_context(source: Source, name: str) -> str | None:
