@@ -77,9 +77,9 @@ it('stops waiting when it is cancelled', async () => {
 
 it('recovers when Pyright and the parser are killed', async () => {
   await review('before_the_kill = 1');
-  const started = [...childrenOf(process.pid, 'langserver'), ...childrenOf(process.pid, 'serve.py')];
-  expect(started.length).toBeGreaterThan(1);
-  for (const pid of started) process.kill(pid, 'SIGKILL');
+  const started = ['langserver', 'autocoder_analysis'].map((program) => childrenOf(process.pid, program));
+  expect(started).not.toContainEqual([]);
+  for (const pid of started.flat()) process.kill(pid, 'SIGKILL');
   expect((await review('print(after)')).errors).toEqual([{ kind: 'name', message: 'line 1: "after" is not defined' }]);
 });
 

@@ -1,11 +1,12 @@
 // What bubblewrap must do beyond conformance.ts.
-import { chmodSync, readdirSync, readFileSync } from 'node:fs';
+import { chmodSync, readFileSync } from 'node:fs';
 import { homedir, totalmem } from 'node:os';
 import { dirname } from 'node:path';
 import { beforeAll, describe, expect, it, vi } from 'vitest';
 import { readSettings } from '../../../common/settings.js';
 import { BubblewrapSandbox } from '../../../lib/sandbox/bubblewrap/bubblewrap-sandbox.js';
 import { cureForRefusal } from '../../../lib/sandbox/bubblewrap/refusal.js';
+import { processesWith } from '../../support/processes.js';
 import { node, PATIENTLY } from '../../support/product.js';
 import { scratch } from '../../support/scratch.js';
 import { serve } from '../../support/serve.js';
@@ -18,18 +19,6 @@ beforeAll(async () => {
 });
 
 const script = (source: string, inputs = {}) => ({ kind: 'script', inputs, files: { 'solution.py': source } });
-
-/** The command lines that hold `word`. */
-function processesWith(word: string) {
-  const lines = readdirSync('/proc').map((pid) => {
-    try {
-      return readFileSync(`/proc/${pid}/cmdline`, 'utf8');
-    } catch {
-      return '';
-    }
-  });
-  return lines.filter((line) => line.includes(word));
-}
 
 /** A command that leaves a process in a session of its own, which can be told by `word`. */
 const lingering = (word: string) => ['sh', '-c', `setsid sh -c 'sleep 200; :' ${word}-$((6*7)) & sleep 200`];
