@@ -14,6 +14,7 @@ const TITLES: Record<Problem['kind'], string> = {
   anomaly: 'Anomaly',
   drifted: 'Drift',
   failed: 'Failed',
+  unconfirmed: 'New code',
   table: 'Combined table',
 };
 

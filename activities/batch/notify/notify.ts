@@ -5,7 +5,7 @@ import { z } from 'zod';
 import type { Notify } from '../../../common/contracts/alert.js';
 import type { BatchRequest, BatchSummary } from '../../../common/contracts/batch.js';
 import { hashOf } from '../../../common/hash.js';
-import { absolute, type BatchStorage, openStorage } from '../../../lib/batch-folder/index.js';
+import { absolute, type BatchStorage, openStorage, readManifest } from '../../../lib/batch-folder/index.js';
 import type { Dependencies } from '../../dependencies.js';
 import { guardOf } from '../batch-spec.js';
 import { readResults } from '../read-results.js';
@@ -16,6 +16,7 @@ import {
   problemOfSilence,
   problemsOfFile,
   problemsOfTable,
+  problemsOfVersion,
   type RunFailure,
 } from './problems.js';
 import { post, webhookOf } from './webhook.js';
@@ -44,12 +45,19 @@ async function readTold(storage: BatchStorage, path: string): Promise<Told> {
 }
 
 /** Hands each problem of the folder to `found`, and gives the time of its last new file. */
-async function findProblems(storage: BatchStorage, found: (problem: Problem) => void): Promise<number> {
+async function findProblems(storage: BatchStorage, out: string, found: (problem: Problem) => void): Promise<number> {
   let latest = '';
+  const used = new Set<string | null>();
   for await (const result of readResults(storage)) {
     problemsOfFile(result).forEach(found);
+    if (result.status === 'ok') used.add(result.version);
     if (!result.duplicateOf && result.received && result.received > latest) latest = result.received;
   }
+  const { versions } = await readManifest(storage, out);
+  versions
+    .filter(({ name }) => used.has(name))
+    .flatMap(problemsOfVersion)
+    .forEach(found);
   return Date.parse(latest) || 0;
 }
 
@@ -85,7 +93,7 @@ export async function notify(dependencies: Dependencies, input: NotifyInput): Pr
     problems.push(problem.id);
     if (!known.has(problem.id)) alert.add(problem);
   };
-  const lastFile = Math.max(await findProblems(storage, found), told.lastFile ?? 0) || Date.now();
+  const lastFile = Math.max(await findProblems(storage, input.out, found), told.lastFile ?? 0) || Date.now();
   combined.flatMap(problemsOfTable).forEach(found);
   const silence = problemOfSilence(lastFile, schedule?.expectEvery ?? 0);
   const isOverdue = schedule?.expectEvery && Date.now() - lastFile > 1000 * schedule.expectEvery;

@@ -1,16 +1,19 @@
 // What an alert can tell of. A problem keeps its id for as long as it lasts, so that it is told once.
+
 import { basename } from 'node:path';
 import type { CombinedTable } from '../../../common/contracts/combine.js';
 import type { ErrorCode } from '../../../common/errors.js';
 import { hashOf } from '../../../common/hash.js';
+import type { Version } from '../../../lib/batch-folder/index.js';
 import { moment } from '../../../lib/report/index.js';
 import { groupOf } from '../anomaly-groups.js';
 import { causeOf } from '../intake.js';
+import { whyUnconfirmed } from '../publish/remarks.js';
 import type { Result } from '../results.js';
 
 export interface Problem {
   id: string;
-  kind: 'runFailed' | 'noFile' | 'anomaly' | 'drifted' | 'failed' | 'table';
+  kind: 'runFailed' | 'noFile' | 'anomaly' | 'drifted' | 'failed' | 'unconfirmed' | 'table';
   file?: string;
   column?: string;
   /** Equal for problems that one message can stand for. */
@@ -58,6 +61,12 @@ export function problemsOfFile(result: Result): Problem[] {
   const group = status === 'failed' ? causeOf(message, name) : message.replaceAll(name, '').replace(/\d+/g, '');
   const withoutCells = status === 'failed' ? 'The task gave no result.' : 'The columns do not fit the task.';
   return [{ id: idOf(arrival, status), kind: status, file, group, message, withoutCells }];
+}
+
+export function problemsOfVersion(version: Version): Problem[] {
+  const { name, lineage } = version;
+  const message = whyUnconfirmed(version);
+  return message ? [{ id: idOf(name, lineage), kind: 'unconfirmed', group: name, message, withoutCells: message }] : [];
 }
 
 export function problemsOfTable({ output, error }: CombinedTable): Problem[] {

@@ -52,15 +52,17 @@ export class Remarks {
 }
 
 /** A batch chooses its own samples, and nobody is shown the evidence of its generations. */
+export function whyUnconfirmed({ name, sample, task }: Version): string | undefined {
+  if (sample === undefined || task.verdict !== 'unconfirmed') return undefined;
+  const why = task.evidence.some(({ check, status }) => check === 'sample' && status === 'warning')
+    ? `its script finds nothing, or less than it looks for, in its sample ${sample}`
+    : `the checks on its sample ${sample} do not show that it is right`;
+  const cure = 'To choose the sample, run autocoder generate, and give that task to the batch.';
+  return `Version ${name} is unconfirmed, so its results may be wrong: ${why}. ${LAYOUT.report} has the evidence. ${cure}`;
+}
+
 export function unconfirmedVersions({ lineage }: BatchSpec, versions: Version[]): string[] {
-  return versions.flatMap(({ name, sample, task, ...version }) => {
-    if (version.lineage !== lineage || sample === undefined || task.verdict !== 'unconfirmed') return [];
-    const why = task.evidence.some(({ check, status }) => check === 'sample' && status === 'warning')
-      ? `its script finds nothing, or less than it looks for, in its sample ${sample}`
-      : `the checks on its sample ${sample} do not show that it is right`;
-    const cure = 'To choose the sample, run autocoder generate, and give that task to the batch.';
-    return `Version ${name} is unconfirmed, so its results may be wrong: ${why}. ${LAYOUT.report} has the evidence. ${cure}`;
-  });
+  return versions.flatMap((version) => (version.lineage === lineage && whyUnconfirmed(version)) || []);
 }
 
 /** For a task that was edited after its checks, or failed them. A schedule keeps its own copy of the task. */

@@ -1,9 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { json } from 'node:stream/consumers';
 import { expect, test } from 'vitest';
 import { shared } from '../../support/product.js';
 import { REVENUE } from '../../support/revenue.js';
 import { scratch } from '../../support/scratch.js';
+import { serve } from '../../support/serve.js';
 import { numbered, resultsIn, sales, vendors, write } from './support.js';
 
 const files = scratch();
@@ -95,12 +97,19 @@ test('every run says that a version is unconfirmed, when it found nothing in the
   const cwd = write(files.folder(), { 'in/cheap.csv': `product,${NAMES[0]},units\npin,0.5,3\nclip,0.25,4\n` });
   const { prompt, outputs } = REVENUE;
   const inputs = { sales: 'file', min_price: { type: 'float', default: 5 } } as const;
+  const told = [];
+  const { origin: notify } = await serve(async (request, response) => {
+    told.push(...(await json(request)).problems);
+    response.end();
+  });
   const run = async () =>
-    (await coder.batch({ prompt, inputs, outputs, files: join(cwd, 'in'), out: join(cwd, 'out') })).result();
+    (await coder.batch({ prompt, inputs, outputs, notify, files: join(cwd, 'in'), out: join(cwd, 'out') })).result();
   const notes = [expect.stringMatching(/^Version v1 is unconfirmed.*finds nothing.*cheap\.csv.*autocoder generate/)];
   expect(await run()).toMatchObject({ ok: 1, generations: [{ verdict: 'unconfirmed' }], notes });
   write(cwd, { 'in/later.csv': ofVendor(0, 2) });
   expect(await run()).toMatchObject({ ok: 2, generations: [], notes });
+  // An alert says it once.
+  expect(told.filter(({ kind }) => kind === 'unconfirmed')).toMatchObject([{ message: notes[0] }]);
 });
 
 test('a version whose plan chose the sheets runs on the workbooks that it was generated for', async () => {
