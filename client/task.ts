@@ -6,6 +6,7 @@ import type { Evidence, RunOutcome, RunRequest, TaskDefinition, Verdict } from '
 import type { Fields, Values } from '../common/contracts/values.js';
 import { rethrowWithFolder, withPaths } from '../common/cures.js';
 import { AutoCoderError } from '../common/errors.js';
+import { onAnomalyFor } from '../common/older-worker.js';
 import { editWarnings, forRunning } from '../common/tasks.js';
 import { saveTask, updateTask } from '../lib/saved-task/index.js';
 import { withTemporary } from '../lib/store/index.js';
@@ -156,7 +157,7 @@ export class Task<A = AnyValues, R = AnyValues> {
       const run = await WorkflowRun.start<RunOutcome>(context, {
         type: 'run',
         id: namedId('run', this.name),
-        input: { task, inputs, options, ...watching },
+        input: { task, inputs, options, ...watching, onAnomaly: onAnomalyFor(task, watching.onAnomaly) },
         name: this.name,
         summary: `Run ${this.name}`,
         variables: options.secrets,

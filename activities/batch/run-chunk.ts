@@ -1,4 +1,5 @@
 // One chunk of a batch: read its files, run them all in one sandbox, and keep a row for each.
+
 import { statSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import type { Counts } from '../../common/contracts/batch.js';
@@ -7,6 +8,7 @@ import type { Mapping } from '../../common/contracts/tables.js';
 import type { Ref } from '../../common/contracts/values.js';
 import { AutoCoderError, messageOf } from '../../common/errors.js';
 import { mapLimited } from '../../common/map-limited.js';
+import { TASK_FORMAT } from '../../common/older-worker.js';
 import type { Watch } from '../../lib/baseline/index.js';
 import type { BatchStorage } from '../../lib/batch-folder/index.js';
 import { outputFiles, outputFolder, partPath, type Row } from '../../lib/batch-folder/index.js';
@@ -40,6 +42,8 @@ export interface ChunkReport {
   /** Seconds that each file took, and that starting the sandbox took. */
   perFile: number;
   startup: number;
+  /** Absent when a worker of release 0.1.0 ran the chunk. */
+  taskFormat?: number;
 }
 
 /** `run` is set for a file that a version fits. */
@@ -209,5 +213,5 @@ export async function runChunk(dependencies: Dependencies, chunk: Chunk): Promis
   for (const { row } of items) counts[row.status]++;
   // One file that hangs says nothing of the others' pace.
   const working = (performance.now() - start) / 1000 - startup - (stalled && counts.ok > 0 ? stalled : 0);
-  return { counts, perFile: working / entries.length, startup };
+  return { counts, perFile: working / entries.length, startup, taskFormat: TASK_FORMAT };
 }

@@ -1,5 +1,6 @@
 import type { Inputs, StepResult } from '../../common/contracts/execution.js';
 import type { RunOutcome, RunRequest } from '../../common/contracts/task.js';
+import { TASK_FORMAT } from '../../common/older-worker.js';
 import { requireInputs } from '../../common/tasks.js';
 import { refusalOf, Watch } from '../../lib/baseline/index.js';
 import { describeFailure, withScratch } from '../../lib/sandbox/index.js';
@@ -66,7 +67,7 @@ async function admitAndRun(
   );
   requireInputs(task.inputs, Object.keys(inputs));
   const notes = [...read.notes, ...read.violations];
-  const told = (log: string) => ({ notes, log, ...(anomalies.length > 0 && { anomalies }) });
+  const told = (log: string) => ({ notes, log, taskFormat: TASK_FORMAT, ...(anomalies.length > 0 && { anomalies }) });
   const refusal = (log: string): RunOutcome | undefined =>
     onAnomaly === 'refuse' && anomalies.length > 0
       ? { status: 'failed', refused: true, error: refusalOf(anomalies), ...told(log) }

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { BatchProgress, BatchSummary } from '../../common/contracts/batch.js';
 import { AutoCoderError, messageOf } from '../../common/errors.js';
+import { MADE_BY_OLDER_WORKER } from '../../common/older-worker.js';
 import {
   type BatchStorage,
   LAYOUT,
@@ -58,6 +59,11 @@ export class BatchHandle<R = AnyValues> {
     const { request } = this.#encoded;
     this.#result ??= this.#run
       .result()
+      .then((summary) =>
+        summary.thisRun || this.#run.attached
+          ? summary
+          : { ...summary, notes: [...summary.notes, MADE_BY_OLDER_WORKER] },
+      )
       .finally(() => request.relay && fetchOut(this.#run.context, request))
       .catch((error: unknown) => {
         if (!(error instanceof AutoCoderError && error.code === 'cancelled')) throw error;

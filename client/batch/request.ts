@@ -6,6 +6,7 @@ import { batchRequestSchema, type BatchRequest as Wire } from '../../common/cont
 import { DEFAULT_NAME } from '../../common/contracts/options.js';
 import { AutoCoderError } from '../../common/errors.js';
 import { modelVariables } from '../../common/model-variables.js';
+import { onAnomalyFor } from '../../common/older-worker.js';
 import { validate } from '../../common/validate.js';
 import type { ClientContext } from '../context.js';
 import { encodeRequest } from '../generate/request.js';
@@ -53,7 +54,7 @@ async function fromTask(
     task: definition,
     taskFolder: parts.folderAsGiven,
     each: chosen,
-    onAnomaly: parts.onAnomaly,
+    onAnomaly: onAnomalyFor(definition, parts.onAnomaly),
     inputs: { ...fixed, ...(await encodeValues(await context.store(), 'Input', definition.inputs, inputs)) },
     options: parseOptions(mergeOptions<AutoCoderOptions>(own, parts.options, { name }, options)),
   };

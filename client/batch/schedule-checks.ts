@@ -1,4 +1,4 @@
-// What would make every run of a schedule fail, found when it is created or updated.
+// What would make the runs of a schedule fail, found when it is created, updated or listed.
 
 import { ScheduleNotFoundError } from '@temporalio/client';
 import type { BatchRequest as Wire } from '../../common/contracts/batch.js';
@@ -7,6 +7,7 @@ import { requireInputs } from '../../common/tasks.js';
 import { batchIdOf, checkOutFolder, folderStorage, listSources, realAddress } from '../../lib/batch-folder/index.js';
 import { isS3Address } from '../../lib/store/index.js';
 import type { ClientContext } from '../context.js';
+import { mayGenerate } from './request.js';
 import { storedIn, WORKFLOW } from './schedule-plan.js';
 
 /** Temporal's listing lags, so the store also notes the last schedule that was given each folder. */
@@ -43,6 +44,17 @@ export async function checkFolderIsFree(context: ClientContext, id: string, requ
     const cure = `Choose another folder, or change that schedule with \`autocoder schedule update ${other}\`.`;
     throw new AutoCoderError('bad_input', `${request.out} is in use by the schedule "${other}". ${cure}`);
   }
+}
+
+/** Release 0.1.0 wrote its default model into every schedule, where `AUTOCODER_MODEL` does not replace it. */
+export async function modelWarningOf(id: string, request: Wire): Promise<string | undefined> {
+  const { model, apiBase } = request.options;
+  if (!model || apiBase || !mayGenerate(request)) return undefined;
+  const date = (await import('../../lib/model/index.js')).shutdownDateOf(model);
+  if (!date) return undefined;
+  const ends = Date.parse(date) < Date.now() ? 'ended' : 'ends';
+  const cure = `To choose another, run: autocoder schedule update ${id} --model MODEL`;
+  return `It generates with ${model}, which its provider ${ends} on ${date}. ${cure}`;
 }
 
 export async function checkRunnable(context: ClientContext, request: Wire): Promise<void> {

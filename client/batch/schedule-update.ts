@@ -5,6 +5,7 @@ import { batchRequestSchema, type BatchRequest as Wire } from '../../common/cont
 import type { TaskDefinition } from '../../common/contracts/task.js';
 import { AutoCoderError } from '../../common/errors.js';
 import { hashOf } from '../../common/hash.js';
+import { onAnomalyFor } from '../../common/older-worker.js';
 import { validate } from '../../common/validate.js';
 import { absolute } from '../../lib/batch-folder/index.js';
 import { checkGrants, loadTask } from '../../lib/saved-task/index.js';
@@ -72,7 +73,15 @@ async function withTask(
   return {
     ...stored,
     origin,
-    request: { ...old, request: undefined, task, taskFolder: origin?.folder, inputs, options },
+    request: {
+      ...old,
+      request: undefined,
+      task,
+      taskFolder: origin?.folder,
+      inputs,
+      options,
+      onAnomaly: onAnomalyFor(task, old.onAnomaly),
+    },
   };
 }
 

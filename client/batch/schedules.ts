@@ -1,4 +1,5 @@
 // Temporal Schedules that start a batch.
+
 import {
   ScheduleAlreadyRunning,
   type ScheduleDescription,
@@ -9,10 +10,11 @@ import { type BatchSummary, batchRequestSchema, type BatchRequest as Wire } from
 import { AutoCoderError } from '../../common/errors.js';
 import { unwrapFailure } from '../../common/failures.js';
 import { hashOf } from '../../common/hash.js';
+import { explainUnknownField } from '../../common/older-worker.js';
 import { validate } from '../../common/validate.js';
 import type { AnyValues } from '../types.js';
 import { encodeBatch, type Host } from './request.js';
-import { checkFolderIsFree, checkRunnable, noteFolder, scheduleIds } from './schedule-checks.js';
+import { checkFolderIsFree, checkRunnable, modelWarningOf, noteFolder, scheduleIds } from './schedule-checks.js';
 import {
   actionOf,
   explainTiming,
@@ -50,6 +52,8 @@ export interface ScheduleInfo extends Plan {
   /** The folder that its task was read from, and whether that has changed since. Absent where they are not known. */
   taskFolder?: string;
   taskChanged?: boolean;
+  /** Set when it may generate with a model that its provider has ended, or is about to. It names the cure. */
+  modelWarning?: string;
 }
 
 export class Schedules {
@@ -198,6 +202,7 @@ export class Schedules {
         served,
         taskFolder: stored.origin?.folder,
         taskChanged: await hasTaskChanged(await this.#host.context.store(), stored),
+        modelWarning: await modelWarningOf(id, stored.request),
       };
     });
   }
@@ -214,7 +219,7 @@ export class Schedules {
     if (status === 'RUNNING') return { ...run, status: 'running' };
     return handle.result().then(
       (summary: BatchSummary) => ({ ...run, status: 'completed', summary }),
-      (error: unknown) => ({ ...run, status: 'failed', error: unwrapFailure(error).message }),
+      (error: unknown) => ({ ...run, status: 'failed', error: explainUnknownField(unwrapFailure(error)).message }),
     );
   }
 

@@ -27,9 +27,9 @@ function workOf(batch: Wire, adjust = (options: Options): Options => options): s
     name: undefined,
     model: mayGenerate(batch) ? adjust(options).model : undefined,
   });
-  const { request, options } = batch;
+  const { request, options, onAnomaly = 'warn' } = batch;
   const inner = request && { ...request, options: counted(request.options) };
-  return hashOf({ ...batch, taskFolder: undefined, request: inner, options: counted(options) });
+  return hashOf({ ...batch, taskFolder: undefined, onAnomaly, request: inner, options: counted(options) });
 }
 
 function isSameWork(open: Wire, wanted: Wire): boolean {

@@ -116,8 +116,8 @@ async function update(
 async function list(flags: JsonFlag): Promise<void> {
   const schedules = await new AutoCoder().schedule.list();
   print(flags, schedules, () => [describe(schedules), ...schedules.flatMap(remarksOn)].join('\n'));
-  for (const { id, lastRun } of schedules)
-    if (lastRun?.summary?.alertError) warn(`${id}: ${lastRun.summary.alertError}`);
+  for (const { id, lastRun, modelWarning } of schedules)
+    for (const warning of [lastRun?.summary?.alertError, modelWarning]) if (warning) warn(`${id}: ${warning}`);
   remind(schedules.filter(({ paused }) => !paused));
 }
 

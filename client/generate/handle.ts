@@ -3,6 +3,7 @@ import type { Outcome, RunState } from '../../common/contracts/outcome.js';
 import { type Request, requestSchema } from '../../common/contracts/request.js';
 import { AutoCoderError } from '../../common/errors.js';
 import { modelVariables } from '../../common/model-variables.js';
+import { MADE_BY_OLDER_WORKER } from '../../common/older-worker.js';
 import { validate } from '../../common/validate.js';
 import type { ClientContext } from '../context.js';
 import { WorkflowRun } from '../temporal/workflow-run.js';
@@ -34,7 +35,9 @@ export class GenerateHandle<A = AnyValues, R = AnyValues> {
 
   async result(): Promise<GenerateResult<A, R>> {
     const [run, outputSpecs] = [this.#run, this.#outputSpecs];
-    return createResult<A, R>(await run.result(), {
+    const outcome = await run.result();
+    if (!run.attached && outcome.task && !outcome.task.trial) process.emitWarning(MADE_BY_OLDER_WORKER, 'AutoCoder');
+    return createResult<A, R>(outcome, {
       run,
       outputSpecs,
       store: await run.context.store(),

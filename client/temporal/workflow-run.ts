@@ -12,6 +12,7 @@ import {
 import type { Payload } from '@temporalio/common';
 import { AutoCoderError } from '../../common/errors.js';
 import { unwrapFailure } from '../../common/failures.js';
+import { explainUnknownField } from '../../common/older-worker.js';
 import type { ClientContext, WorkerRequirement } from '../context.js';
 import { Queries } from './queries.js';
 
@@ -164,7 +165,8 @@ export class WorkflowRun<T> {
       try {
         return await client.withAbortSignal(signal, () => client.workflow.getHandle(this.id, this.runId).result());
       } catch (error) {
-        if (error instanceof WorkflowFailedError) throw unwrapFailure(error);
+        if (error instanceof WorkflowFailedError)
+          throw this.attached ? unwrapFailure(error) : explainUnknownField(unwrapFailure(error));
         const cause = error instanceof Error ? error.cause : undefined;
         if (!isGrpcServiceError(cause) || !PASSING.includes(cause.code)) throw error;
         await sleep(CARE_EVERY_MS, undefined, { signal });

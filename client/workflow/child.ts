@@ -1,6 +1,7 @@
 import { ApplicationFailure, ChildWorkflowFailure, executeChild, ParentClosePolicy, uuid4 } from '@temporalio/workflow';
 import { CHILD_ID_PREFIX, FAILURE_PREFIX } from '../../common/contracts/temporal.js';
 import type { ErrorCode } from '../../common/errors.js';
+import { namedId } from '../temporal/named-id.js';
 
 export interface Child {
   type: string;
@@ -23,7 +24,7 @@ export async function runChild<T>({
   summary,
   taskQueue,
 }: Child): Promise<{ id: string; result: T }> {
-  const id = `${CHILD_ID_PREFIX}${type}-${uuid4().replaceAll('-', '').slice(0, 16)}`;
+  const id = CHILD_ID_PREFIX + namedId(type, name, uuid4());
   try {
     const result = await executeChild(type, {
       workflowId: id,

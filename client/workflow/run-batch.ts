@@ -17,6 +17,8 @@ type OfTask<A> = Omit<TaskBatch, 'task' | 'inputs'> & {
 type OfPrompt = Omit<PromptBatch, 'samples'> & { samples?: WorkflowSamples };
 type Controls = Omit<TaskBatch, 'task' | 'inputs' | keyof AutoCoderOptions>;
 
+type Wire = AnyValues & { options: { name?: string } };
+
 const CONTROLS: Record<keyof Controls, true> = {
   files: true,
   out: true,
@@ -38,15 +40,16 @@ async function fromTask(
   { task: given, inputs = {}, ...changed }: AnyValues,
   each?: string,
   taskQueue?: string,
-): Promise<object> {
+): Promise<Wire> {
   const { options, samples, ...task } = await taskOf(given as WorkflowTask, changed, taskQueue);
   const chosen = chooseEach(each, task.inputs, inputs as AnyValues);
   const { [chosen]: _, ...fixed } = samples;
   const values = { ...fixed, ...encodeValues(task.inputs, inputs as AnyValues) };
-  return { task, each: chosen, inputs: values, options: { name: task.name, ...options } };
+  const taskFolder = typeof given === 'string' ? given : undefined;
+  return { task, taskFolder, each: chosen, inputs: values, options: { name: task.name, ...options } };
 }
 
-function fromPrompt(given: AnyValues, each?: string): object {
+function fromPrompt(given: AnyValues, each?: string): Wire {
   const request = encodeRequest(given);
   return { request, each: checkPromptBatch(request, each), options: request.options };
 }
@@ -61,7 +64,8 @@ export async function runBatch<A = AnyValues>({
   try {
     const wire = 'prompt' in what ? fromPrompt(what, each) : await fromTask(what, each, taskQueue);
     const input = { ...controls, files: [files].flat(), key: key === undefined ? key : [key].flat(), ...wire };
-    const child = { type: 'queuedBatch', input, name: given.name ?? 'batch', summary: `Batch into ${out}`, taskQueue };
+    const { name = 'task' } = wire.options;
+    const child = { type: 'queuedBatch', input, name, summary: `Batch into ${out}`, taskQueue };
     return (await runChild<BatchSummary>(child)).result;
   } catch (error) {
     throw error instanceof AutoCoderError ? failure(error.code, error.message) : error;

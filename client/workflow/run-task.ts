@@ -1,6 +1,8 @@
-import { log } from '@temporalio/workflow';
+import { ApplicationFailure, log } from '@temporalio/workflow';
 import type { Anomaly, OnAnomaly } from '../../common/contracts/anomaly.js';
 import type { RunOutcome } from '../../common/contracts/task.js';
+import { withPaths } from '../../common/cures.js';
+import { onAnomalyFor } from '../../common/older-worker.js';
 import { editWarnings, forRunning } from '../../common/tasks.js';
 import type { RunOptions } from '../options.js';
 import type { AnyValues } from '../types.js';
@@ -30,13 +32,19 @@ export async function runTask<A = AnyValues, R = AnyValues>(
     task: forRunning(task),
     inputs: { ...samples, ...encodeValues(task.inputs, inputs as AnyValues) },
     options,
-    onAnomaly,
+    onAnomaly: onAnomalyFor(task, onAnomaly),
   };
   const { name } = task;
-  const { result } = await runChild<RunOutcome>({ type: 'run', input, name, summary: `Run ${name}`, taskQueue });
+  const spelled = (message: string): string => withPaths(message, typeof given === 'string' ? given : undefined);
+  const child = { type: 'run', input, name, summary: `Run ${name}`, taskQueue };
+  const { result } = await runChild<RunOutcome>(child).catch((error: unknown) => {
+    throw error instanceof ApplicationFailure
+      ? ApplicationFailure.nonRetryable(spelled(error.message), error.type)
+      : error;
+  });
   for (const note of [...editWarnings(task), ...result.notes]) onWarning(note);
-  const { anomalies = [] } = result;
-  if (result.status === 'failed' && result.refused) throw failure('bad_input', result.error, ...anomalies);
+  const anomalies = (result.anomalies ?? []).map((anomaly) => ({ ...anomaly, message: spelled(anomaly.message) }));
+  if (result.status === 'failed' && result.refused) throw failure('bad_input', spelled(result.error), ...anomalies);
   for (const anomaly of anomalies) onWarning(`Anomaly: ${anomaly.message}`, anomaly);
   if (result.status === 'failed') throw failure('failed', result.error);
   return decodeValues(task.outputs, result.outputs) as WorkflowResults<R>;

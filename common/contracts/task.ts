@@ -63,7 +63,7 @@ export const runRequestSchema = z.strictObject({
 export type RunRequest = z.infer<typeof runRequestSchema>;
 
 /** `notes` say how the inputs were read, and which constraints they break. */
-export type RunOutcome = { notes: string[]; anomalies?: Anomaly[]; log: string } & (
+export type RunOutcome = { notes: string[]; anomalies?: Anomaly[]; log: string; taskFormat?: number } & (
   | { status: 'ok'; outputs: Values; seen?: Baseline }
   | { status: 'failed'; error: string; refused?: true }
 );

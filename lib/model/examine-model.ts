@@ -19,12 +19,17 @@ export async function examineModel(options: ModelOptions, variables: Variables):
   }
 }
 
+/** The day on which the provider itself ends this model, if that is known. */
+export function shutdownDateOf(model: string): string | undefined {
+  return SHUTDOWN_DATES[aliasOf(model.replace(/^(anthropic|openai)\//, ''))];
+}
+
 export function judgeModel(endpoint: Endpoint, served: ServedModel[] | undefined): Omit<Finding, 'part'> {
   const { model: wanted, address, addressSetting, keySetting, isNamed, isOfficial } = endpoint;
   const mayChoose = served && !isNamed && !findModel(served, wanted);
   const model = (mayChoose && chooseModel(endpoint, served, [])) || wanted;
   const listed = served && findModel(served, model);
-  const date = listed?.shutdownDate ?? (isOfficial ? SHUTDOWN_DATES[aliasOf(model)] : undefined);
+  const date = listed?.shutdownDate ?? (isOfficial ? shutdownDateOf(model) : undefined);
   const shutdown = date ? ` The shutdown date of ${model} is ${date}.` : '';
   if (!served) {
     const detail = `${address} answers, but does not list its models. If calls fail, check ${addressSetting} and ${keySetting}.`;

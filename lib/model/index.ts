@@ -2,6 +2,7 @@
 
 export { askForJson, askForPython, askForTurn } from './ask.js';
 export { missingKey, modelOf } from './endpoint.js';
+export { shutdownDateOf } from './examine-model.js';
 export { isObject, parseJson } from './json.js';
 export type { Message, Model, ModelReply, ModelRequest, ToolCall } from './model.js';
 export { endpointOf, examineModel, openModel } from './open-model.js';

@@ -4,6 +4,7 @@ import {
   continueAsNew,
   executeChild,
   isCancellation,
+  upsertSearchAttributes,
   workflowInfo,
 } from '@temporalio/workflow';
 import type { NextShape, Tried } from '../../activities/batch/next-shape.js';
@@ -15,6 +16,7 @@ import {
   batchRequestSchema,
 } from '../../common/contracts/batch.js';
 import type { Outcome } from '../../common/contracts/outcome.js';
+import { SEARCH_ATTRIBUTES } from '../../common/contracts/temporal.js';
 import { unwrapFailure } from '../../common/failures.js';
 import { work } from '../activities.js';
 import { accept } from '../boundary.js';
@@ -59,7 +61,9 @@ async function runBatch(request: BatchRequest, input: unknown, earlier?: BatchSt
 
 async function begin(request: BatchRequest, tracker: ProgressTracker): Promise<BatchState> {
   const survey = await work('list the files').survey(request);
-  const { todo, unchanged, runnable } = survey;
+  const { todo, unchanged, runnable, searchable } = survey;
+  // Its id is the lock on its folder, and so cannot carry the name.
+  if (searchable) upsertSearchAttributes([{ key: SEARCH_ATTRIBUTES.name, value: request.options.name }]);
   tracker.show({ phase: runnable ? 'running' : 'grouping', total: filesIn(todo), unchanged });
   return { ...survey, pass: { number: 0, pages: todo, next: 0 }, tried: [], progress: tracker.progress };
 }
@@ -69,7 +73,7 @@ async function advance(request: BatchRequest, state: BatchState, tracker: Progre
   const { chunkSize, maxGenerations, task, onDrift } = request;
   for (;;) {
     const { pass, job, window, todo, tried } = state;
-    const through = !pass || (await runPass(pass, { job, window, chunkSize }, tracker));
+    const through = !pass || (await runPass(pass, { job, window, chunkSize, task }, tracker));
     // A cancellation that no activity has reported would be lost in the next run.
     if (CancellationScope.current().consideredCancelled) await CancellationScope.current().cancelRequested;
     if (!through) return false;

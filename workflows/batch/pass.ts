@@ -1,14 +1,19 @@
 // One pass over a list of files, with a bounded window of chunks under way.
-import { CancellationScope, workflowInfo } from '@temporalio/workflow';
+
+import { ApplicationFailure, CancellationScope, workflowInfo } from '@temporalio/workflow';
 import type { Page } from '../../activities/batch/batch-spec.js';
 import type { Chunk } from '../../activities/batch/run-chunk.js';
+import type { TaskDefinition } from '../../common/contracts/task.js';
+import { FAILURE_PREFIX } from '../../common/contracts/temporal.js';
 import type { Ref } from '../../common/contracts/values.js';
+import { whyOutdated } from '../../common/older-worker.js';
 import { work } from '../activities.js';
 import { chunkFiles, learn, type Pace } from './chunk-size.js';
 import type { ProgressTracker } from './progress.js';
 
 /** Well under the 4,096 events that Temporal advises, with room for a whole window to finish. */
 const EVENTS_A_RUN = 500;
+const SPOILT = 'Use a new folder for the results, since this one keeps those of that worker.';
 
 export interface Pass {
   number: number;
@@ -23,6 +28,7 @@ export interface Lanes {
   window: number;
   /** Set when the user has chosen it. */
   chunkSize?: number;
+  task?: TaskDefinition;
 }
 
 export function filesIn(pages: Page[]): number {
@@ -40,7 +46,7 @@ function locate(pages: Page[], from: number, files: number): Pick<Chunk, 'pages'
 /** Runs chunks until the pass is through, and says so, or until the history is long enough to continue as new. */
 export async function runPass(
   pass: Pass,
-  { job, window, chunkSize }: Lanes,
+  { job, window, chunkSize, task }: Lanes,
   tracker: ProgressTracker,
 ): Promise<boolean> {
   const total = filesIn(pass.pages);
@@ -69,7 +75,9 @@ export async function runPass(
       const flight = { files: chunk.files, since: Date.now() };
       running.add(flight);
       const summary = `files ${chunk.from + 1} to ${chunk.from + chunk.files} of ${total}`;
-      const { counts, ...pace } = await work(summary).runChunk(chunk);
+      const { counts, taskFormat, ...pace } = await work(summary).runChunk(chunk);
+      const outdated = whyOutdated(task, { taskFormat });
+      if (outdated) throw ApplicationFailure.nonRetryable(`${outdated} ${SPOILT}`, `${FAILURE_PREFIX}setup`);
       running.delete(flight);
       pass.pace = learn(pass.pace, pace);
       tracker.add(counts);

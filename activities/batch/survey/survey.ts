@@ -43,6 +43,8 @@ export interface Survey {
   runnable: boolean;
   /** Chunks to run at once. */
   window: number;
+  /** Whether the namespace has our search attributes. Absent in the runs of release 0.1.0. */
+  searchable?: boolean;
 }
 
 /** Fixed files that are addresses are fetched once, so that every chunk gets the same content. */
@@ -141,5 +143,6 @@ export async function survey(dependencies: Dependencies, request: BatchRequest):
     unchanged: listed.length + uploaded.length - files.filter((entry) => entry.todo).length,
     runnable: spec.versions.length > 0,
     window: await windowFor(dependencies, request),
+    searchable: await dependencies.searchable(),
   };
 }

@@ -114,6 +114,23 @@ test('a batch of a saved task, and of a prompt', async () => {
   }
 });
 
+test("a cure names the saved task's folder, and the list of workflows names the task", async () => {
+  const folder = write(files.folder(), { 'in/renamed.csv': sales(1, 'lamp', 'product,prise,units') });
+  const cure = `autocoder map ${moody} prise=price`;
+  expect((await failureOf('useTask', moody, { sales: join(folder, 'in/renamed.csv') })).message).toContain(cure);
+  await run('batch', { task: moody, name: 'Acme orders', files: join(folder, 'in'), out: join(folder, 'out') });
+  expect(resultsIn(join(folder, 'out'))[0].error).toContain(cure);
+
+  const idsOf = async (query: string) =>
+    (await client.workflowService.listWorkflowExecutions({ namespace: 'default', query })).executions.map(
+      ({ execution }) => execution.workflowId,
+    );
+  await vi.waitFor(async () => {
+    expect(await idsOf('AutoCoderName = "Acme orders"')).toEqual([expect.stringMatching(/^batch-/)]);
+    expect((await idsOf('WorkflowType = "queuedBatch"')).join()).toContain('autocoder-queuedBatch-acme-orders-');
+  }, PATIENTLY);
+});
+
 test('a mistake fails the workflow with its cause, and is not retried', async () => {
   const crash = files.file('crash.csv', sales(1, 'crash'));
   const failures = await Promise.all([
