@@ -5,7 +5,7 @@ import { MAX_CHUNK_FILES } from '../../common/contracts/batch.js';
 const FIRST_CHUNK_FILES = 8;
 const MAX_CHUNK_BYTES = 2 ** 28;
 /** A chunk lasts this many times its start-up, within bounds in seconds. */
-const WORK_PER_STARTUP = 20;
+const WORK_PER_STARTUP = 35;
 const SECONDS = { least: 3, most: 90 };
 
 /** Seconds. */
@@ -33,11 +33,14 @@ export function learn(known: Pace | undefined, seen: Pace): Pace {
   return { perFile: Math.max(seen.perFile, 1e-4), startup: startups.length > 0 ? Math.min(...startups) : 0 };
 }
 
-export function chunkFiles({ pace, left, window, running, bytesPerFile }: ChunkEstimate): number {
+export function chunkFiles(
+  { pace, left, window, running, bytesPerFile }: ChunkEstimate,
+  workPerStartup = WORK_PER_STARTUP,
+): number {
   const most = Math.min(left, MAX_CHUNK_FILES, Math.max(1, Math.floor(MAX_CHUNK_BYTES / bytesPerFile)));
   if (!pace) return Math.min(most, FIRST_CHUNK_FILES, Math.ceil(left / (window - running.length)));
   const { perFile, startup } = pace;
-  const seconds = Math.min(Math.max(WORK_PER_STARTUP * startup, SECONDS.least), SECONDS.most);
+  const seconds = Math.min(Math.max(workPerStartup * startup, SECONDS.least), SECONDS.most);
   const ahead = running.reduce((sum, chunk) => sum + Math.max(0, chunk.files - chunk.seconds / perFile), 0);
   // The chunks still to start are of one size, so that all lanes finish together.
   const share = (left + ahead) / window;

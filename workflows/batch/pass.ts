@@ -1,6 +1,6 @@
 // One pass over a list of files, with a bounded window of chunks under way.
 
-import { ApplicationFailure, CancellationScope, workflowInfo } from '@temporalio/workflow';
+import { ApplicationFailure, CancellationScope, patched, workflowInfo } from '@temporalio/workflow';
 import type { Page } from '../../activities/batch/batch-spec.js';
 import type { Chunk } from '../../activities/batch/run-chunk.js';
 import type { TaskDefinition } from '../../common/contracts/task.js';
@@ -54,18 +54,24 @@ export async function runPass(
   const full = EVENTS_A_RUN + 8 * window;
   const hasRoom = (): boolean => workflowInfo().historyLength < full && !workflowInfo().continueAsNewSuggested;
 
+  // A run that release 0.1.0 started keeps its shorter chunks.
+  const workPerStartup = patched('longer-chunks') ? undefined : 20;
+
   const take = (): Chunk => {
     const from = pass.next;
     const [page] = locate(pass.pages, from, 1).pages;
     const files = chunkSize
       ? Math.min(chunkSize, total - from)
-      : chunkFiles({
-          pace: pass.pace,
-          left: total - from,
-          window,
-          running: [...running].map((chunk) => ({ files: chunk.files, seconds: (Date.now() - chunk.since) / 1000 })),
-          bytesPerFile: page ? page.bytes / page.files : 0,
-        });
+      : chunkFiles(
+          {
+            pace: pass.pace,
+            left: total - from,
+            window,
+            running: [...running].map((chunk) => ({ files: chunk.files, seconds: (Date.now() - chunk.since) / 1000 })),
+            bytesPerFile: page ? page.bytes / page.files : 0,
+          },
+          workPerStartup,
+        );
     pass.next += files;
     return { job, pass: pass.number, from, files, ...locate(pass.pages, from, files) };
   };
