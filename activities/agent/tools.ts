@@ -1,9 +1,9 @@
 // The four tools, as the model is told of them and as its calls are read.
 import { z } from 'zod';
 import { messageOf } from '../../common/errors.js';
+import { isObject, parseJson } from '../../common/json.js';
 import { validate } from '../../common/validate.js';
 import type { ModelRequest, ToolCall } from '../../lib/model/index.js';
-import { isObject, parseJson } from '../../lib/model/index.js';
 import { installerIn } from './installers.js';
 import { PACKAGES, SYSTEM_PACKAGES } from './workspace.js';
 

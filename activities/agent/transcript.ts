@@ -1,7 +1,9 @@
 // What the agent has said and seen. Its length is bounded however many turns it takes.
+
+import { isObject, parseJson } from '../../common/json.js';
 import { clip } from '../../common/text.js';
 import type { Message, ToolCall } from '../../lib/model/index.js';
-import { estimateTokens, isObject, parseJson, withoutSignedThinking } from '../../lib/model/index.js';
+import { estimateTokens, withoutSignedThinking } from '../../lib/model/index.js';
 
 export const OUTPUT_CHARACTERS = 8000;
 const TRANSCRIPT_TOKENS = 24_000;

@@ -1,14 +1,11 @@
 import type { Json } from '../../common/contracts/values.js';
+import { isObject } from '../../common/json.js';
 import { count } from '../../common/text.js';
 import { isSameNumber, mismatch, shorten, show } from './scalars.js';
 
 export type JsonObject = { [key: string]: Json };
 
 const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|NaN|-?Infinity|-?\d[\d.eE+-]*/g;
-
-export function isObject(value: Json | undefined): value is JsonObject {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
 
 export function member(object: JsonObject, key: string): Json | undefined {
   return Object.hasOwn(object, key) ? object[key] : undefined;

@@ -4,7 +4,8 @@ import { extname } from 'node:path';
 import { createInterface } from 'node:readline';
 import { pipeline } from 'node:stream';
 import type { Json } from '../../common/contracts/values.js';
-import { isObject, type JsonObject, member, parseJson } from './json.js';
+import { isObject } from '../../common/json.js';
+import { type JsonObject, member, parseJson } from './json.js';
 
 export type Format = 'csv' | 'tsv' | 'jsonl' | 'json';
 

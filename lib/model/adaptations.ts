@@ -1,6 +1,6 @@
 // What an endpoint has refused, and how the next request gets round it.
 import type { ModelOptions } from '../../common/contracts/options.js';
-import { isObject } from './json.js';
+import { isObject } from '../../common/json.js';
 import type { Rejection } from './rejection.js';
 
 export type Params = Record<string, unknown>;

@@ -1,7 +1,7 @@
 import Anthropic from '@anthropic-ai/sdk';
 import { Stream } from '@anthropic-ai/sdk/streaming';
+import { isObject, parseJson } from '../../common/json.js';
 import type { Params } from './adaptations.js';
-import { isObject, parseJson } from './json.js';
 import type { Message, ModelReply, ModelRequest } from './model.js';
 import type { Provider, ProviderReply, RequestSettings } from './provider.js';
 import { Rejection } from './rejection.js';

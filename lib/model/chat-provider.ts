@@ -1,7 +1,7 @@
 // Chat Completions, which nearly every server and gateway speaks.
 import type { OpenAI } from 'openai';
+import { isObject, parseJson } from '../../common/json.js';
 import type { Params } from './adaptations.js';
-import { isObject, parseJson } from './json.js';
 import type { Message, ModelRequest, ToolCall } from './model.js';
 import { callOpenai, listModels, readEvents, wellFormed } from './openai-client.js';
 import type { Provider, ProviderReply, RequestSettings } from './provider.js';

@@ -47,10 +47,7 @@ export interface Endpoint {
 }
 
 /** The address that the settings give, whether or not it has a key. */
-export function locate(
-  options: ModelOptions,
-  variables: Variables,
-): Pick<Endpoint, 'address' | 'query' | 'addressSetting'> {
+function locate(options: ModelOptions, variables: Variables): Pick<Endpoint, 'address' | 'query' | 'addressSetting'> {
   const { name, baseVariable } = providerOf(options, variables);
   const addressSetting = options.apiBase ? 'the apiBase option' : baseVariable;
   const given = options.apiBase ?? (variables[baseVariable]?.trim() || DEFAULT_ADDRESSES[name]);
@@ -71,6 +68,11 @@ export function locate(
   const added = name === 'anthropic' ? /\/v1(\/messages)?$/ : /\/(chat\/completions|responses)$/;
   const address = url.origin + url.pathname.replace(/\/+$/, '').replace(added, '');
   return { address, query: Object.fromEntries(url.searchParams), addressSetting };
+}
+
+/** The address that calls go to, without anything secret. It needs no key. */
+export function endpointOf(options: ModelOptions, variables: Variables): string {
+  return locate(options, variables).address;
 }
 
 /** The model that is asked first, as the `model` option would name it. */

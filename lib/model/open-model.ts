@@ -5,12 +5,10 @@ import { hashOf } from '../../common/hash.js';
 import type { Variables } from '../../common/settings.js';
 import type { Store } from '../store/index.js';
 import { callModel } from './call-model.js';
-import { locate, NAME_A_MODEL, resolveEndpoint } from './endpoint.js';
+import { NAME_A_MODEL, resolveEndpoint } from './endpoint.js';
 import type { Model, ModelReply, ModelRequest } from './model.js';
 import { Busy, Rejection, Unanswered } from './rejection.js';
 import { chooseModel, describeServed, findModel, listModels } from './served-models.js';
-
-export { examineModel } from './examine-model.js';
 
 /** A call that fails after this long was most likely paid for. Gateways often cut a silent one at 60 s. */
 const LONG_CALL_MS = 55_000;
@@ -75,9 +73,4 @@ export function openModel(options: ModelOptions, { variables, network, store }: 
       });
     },
   };
-}
-
-/** The address that calls go to, without anything secret. It needs no key. */
-export function endpointOf(options: ModelOptions, variables: Variables): string {
-  return locate(options, variables).address;
 }

@@ -1,7 +1,7 @@
 // What OpenAI's two APIs share.
 import OpenAI from 'openai';
 import { Stream } from 'openai/streaming';
-import { isObject, parseJson } from './json.js';
+import { isObject, parseJson } from '../../common/json.js';
 import { Rejection } from './rejection.js';
 import { type Call, exchange } from './transport.js';
 

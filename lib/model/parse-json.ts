@@ -1,4 +1,4 @@
-import { isObject, parseJson } from './json.js';
+import { isObject, parseJson } from '../../common/json.js';
 
 export interface JsonReply {
   value: Record<string, unknown>;

@@ -1,7 +1,7 @@
 import { AutoCoderError, TransientError } from '../../common/errors.js';
+import { isObject, parseJson } from '../../common/json.js';
 import { API_VARIABLE } from '../../common/model-variables.js';
 import { type Endpoint, redact } from './endpoint.js';
-import { isObject, parseJson } from './json.js';
 
 const OVERFLOW =
   /context_length_exceeded|exceed_context_size|ContextWindowExceeded|maximum context length|exceeds? (the )?(available |model's )?context|(prompt|input) is too long|input token count.{0,40}exceeds|longer than the maximum model length|context (length|window|size) (has been |is )?exceeded|request[ _]too[ _]large|reduce the length of the messages/i;

@@ -1,6 +1,6 @@
 // Strict in what we ask for, lenient in what we read.
 import { z } from 'zod';
-import { isObject } from './json.js';
+import { isObject } from '../../common/json.js';
 
 export type JsonSchema = {
   type?: string | string[];

@@ -1,7 +1,7 @@
 // OpenAI's Responses API. Nothing is stored there, so a model's reasoning travels, encrypted, with its tool calls.
 import type { OpenAI } from 'openai';
+import { isObject, parseJson } from '../../common/json.js';
 import type { Params } from './adaptations.js';
-import { isObject, parseJson } from './json.js';
 import type { Message, ModelRequest, ToolCall } from './model.js';
 import { callOpenai, listModels, readEvents, wellFormed } from './openai-client.js';
 import type { Provider, ProviderReply, RequestSettings } from './provider.js';

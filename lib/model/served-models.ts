@@ -1,7 +1,8 @@
 // An endpoint's own list of models, and the choice from it.
+
+import { isObject, parseJson } from '../../common/json.js';
 import { FORMER_DEFAULT, PREFERRED_MODELS } from './catalog.js';
 import { type Endpoint, redact } from './endpoint.js';
-import { isObject, parseJson } from './json.js';
 import { loadProvider } from './load-provider.js';
 import { Rejection } from './rejection.js';
 import type { Call } from './transport.js';

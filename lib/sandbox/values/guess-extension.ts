@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import { parseJson } from '../../../common/json.js';
 
 /** An extension such as `.csv` for a file that starts with `head`, or none. `whole` says that there is no more. */
 export async function guessExtension(head: Buffer, whole: boolean): Promise<string> {
@@ -45,10 +46,5 @@ function textExtension(text: string, whole: boolean): string {
 }
 
 function isJson(text: string): boolean {
-  try {
-    JSON.parse(text);
-    return true;
-  } catch {
-    return false;
-  }
+  return parseJson(text) !== undefined;
 }

@@ -1,4 +1,6 @@
 // Nested JSON by its structure: a line for each path, from the whole document. Excerpts would show only its first item.
+
+import { isObject } from '../../../common/json.js';
 import { quoted } from '../reading.js';
 import type { Column } from '../types.js';
 import { linesWithin } from './context.js';
@@ -7,9 +9,6 @@ const MOST_DEPTH = 12;
 const MOST_PATHS = 400;
 /** An object with more keys than this, all for values of one kind, is a map whose keys are data. */
 const MOST_FIELDS = 20;
-
-const isObject = (value: unknown): value is Record<string, unknown> =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
 
 function kindOf(value: unknown): string {
   if (value === null) return 'null';

@@ -1,4 +1,6 @@
 // Made-up data for private samples. It follows names and types, and never a value.
+
+import { isObject } from '../../../common/json.js';
 import type { Column } from '../types.js';
 
 const ROWS = 24;
@@ -50,9 +52,6 @@ export function madeUpRows(columns: Column[]): string[][] {
 export function madeUpText(): string {
   return Array.from({ length: 12 }, (_, line) => `made-up line ${line + 1}: ${WORDS[line % WORDS.length]}\n`).join('');
 }
-
-const isObject = (value: unknown): value is Record<string, unknown> =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
 
 /**
  * A made-up value with the shape of `values`, which stand at one place in a JSON document. Keys can be data, as in a

@@ -2,7 +2,7 @@ import { afterEach, describe, expect, test, vi } from 'vitest';
 import { modelOptionsSchema } from '../../../common/contracts/options.js';
 import { modelVariables } from '../../../common/model-variables.js';
 import { missingKey, resolveEndpoint } from '../../../lib/model/endpoint.js';
-import { endpointOf, examineModel, openModel } from '../../../lib/model/open-model.js';
+import { endpointOf, examineModel, openModel } from '../../../lib/model/index.js';
 import { FolderStore } from '../../../lib/store/folder-store.js';
 import { scratch } from '../../support/scratch.js';
 import { serve } from '../../support/serve.js';
