@@ -120,10 +120,9 @@ export async function batchOf(
   if (prompt !== undefined) {
     const declared = (flags.input ?? []).filter((input) => /^[^=]*:file(=|$)/.test(input));
     const each = declared.find((input) => !input.includes('='))?.replace(/:file$/, '') ?? 'data';
-    const read = parseReadFlags(
-      flags.read,
-      [each, ...declared.map((input) => input.replace(/:.*/s, ''))].filter(isFirst),
-    );
+    const read = parseReadFlags(flags.read, [
+      ...new Set([each, ...declared.map((input) => input.replace(/:.*/s, ''))]),
+    ]);
     const { samples = {}, outputs = {}, ...request } = await requestOf(prompt, { ...flags, read: [] });
     for (const [input, path] of Object.entries(samples))
       if (read[input]) samples[input] = { path: String(path), ...read[input] };
@@ -141,8 +140,4 @@ export async function batchOf(
   const files = Object.keys(task.inputs).filter((input) => task.inputs[input]?.type === 'file');
   const read = parseReadFlags(flags.read, files)[files.find((input) => !(input in fixed)) ?? ''];
   return { ...shared, task, files: rest, inputs: inputValues(task.inputs, flags), read };
-}
-
-function isFirst(item: string, index: number, all: string[]): boolean {
-  return all.indexOf(item) === index;
 }

@@ -13,8 +13,8 @@ import type { GenerateHandle } from '../generate/handle.js';
 import type { WorkflowRun } from '../temporal/workflow-run.js';
 import { decodeValues } from '../values/values.js';
 import { describeJudgement, describeOutputs, offerCode, paragraphs, titled } from './describe-answer.js';
+import { paintDiff } from './describe-result.js';
 import { plain, tell, warn } from './output.js';
-import { paintDiff } from './report.js';
 
 export async function describePending({ id, context }: WorkflowRun<unknown>, pending: Pending): Promise<string> {
   if (pending.kind === 'question')

@@ -11,7 +11,7 @@ import { type DebugResult, type DebugRun, startDebug } from '../debug/debug.js';
 import { isFile } from '../debug/paths.js';
 import { taskAround } from '../debug/saved-task.js';
 import { type AutoCoderOptions, mergeOptions } from '../options.js';
-import { describeDebug } from './debug-report.js';
+import { describeDebug } from './describe-debug.js';
 import {
   addModelFlags,
   addSandboxFlags,

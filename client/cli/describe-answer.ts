@@ -7,8 +7,8 @@ import type { TableStart } from '../../lib/compare/index.js';
 import { assumptionsIn } from '../../lib/saved-task/index.js';
 import type { OutputChange } from '../answer/changes.js';
 import { type Preview, rowsShown } from '../answer/preview.js';
+import { describeEvidence, paintDiff } from './describe-result.js';
 import { colors, columns, plain } from './output.js';
-import { describeEvidence, paintDiff } from './report.js';
 
 const CELL_WIDTH = 32;
 const COLUMNS_SHOWN = 12;

@@ -12,8 +12,8 @@ import { clip, count } from '../../common/text.js';
 import { type Preview, previewFolder, previewOutputs } from '../answer/preview.js';
 import type { GenerateResult } from '../generate/result.js';
 import { describeError, describeJudgement, describeOutputs, offerCode, paragraphs, titled } from './describe-answer.js';
+import { describeUsage, paintDiff } from './describe-result.js';
 import { plain, tell } from './output.js';
-import { describeUsage, paintDiff } from './report.js';
 
 export function reportOption(): Option {
   return new Option('--report <file>', 'write outputs, evidence, code, tests and attempts as one HTML page');

@@ -4,6 +4,7 @@ import { AutoCoder } from '../auto-coder.js';
 import { startRefine } from '../saved/refine.js';
 import type { AnyValues } from '../types.js';
 import { describeChanges, paragraphs, titled } from './describe-answer.js';
+import { paintDiff } from './describe-result.js';
 import {
   addModelFlags,
   addSandboxFlags,
@@ -16,7 +17,6 @@ import {
 import { follow } from './follow.js';
 import { type JsonFlag, printJson, tell } from './output.js';
 import { checkReportPath, Presentation, reportOption } from './present.js';
-import { paintDiff } from './report.js';
 import { declarations } from './request-flags.js';
 import { addTrialFlags, type TrialFlags, trialOf } from './trial-flags.js';
 

@@ -7,10 +7,10 @@ import { resultOf } from '../debug/debug.js';
 import { GenerateHandle } from '../generate/handle.js';
 import { WorkflowRun } from '../temporal/workflow-run.js';
 import { describePending } from './converse.js';
-import { describeDebug } from './debug-report.js';
+import { describeDebug } from './describe-debug.js';
+import { describeHistory } from './describe-result.js';
 import { type JsonFlag, plain, print, tell, toJson } from './output.js';
 import { checkReportPath, Presentation, reportOption } from './present.js';
-import { describeHistory } from './report.js';
 import { stepLine } from './step-display.js';
 
 interface Flags extends JsonFlag {

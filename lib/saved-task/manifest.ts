@@ -1,4 +1,5 @@
 // task.json. Format 2 may hold what changes results and format 1 did not know, so older releases must refuse it.
+
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { z } from 'zod';
@@ -6,9 +7,10 @@ import { type SandboxOptions, sandboxOptionsSchema } from '../../common/contract
 import { type TaskDefinition, taskSchema } from '../../common/contracts/task.js';
 import { AutoCoderError, messageOf } from '../../common/errors.js';
 import { unreadable } from '../../common/files.js';
+import { TASK_FORMAT } from '../../common/older-worker.js';
 import { validate } from '../../common/validate.js';
 
-export const FORMAT_VERSION = 2;
+export const FORMAT_VERSION = TASK_FORMAT;
 
 /** Optional fields of a task that are too long for task.json, and the JSON file that holds each. */
 export const FIELD_FILES: Partial<Record<keyof TaskDefinition, string>> = { baseline: 'baseline.json' };

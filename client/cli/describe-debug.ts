@@ -3,12 +3,12 @@
 import { clip } from '../../common/text.js';
 import { EVIDENCE_MARKS } from '../../lib/saved-task/index.js';
 import type { DebugResult } from '../debug/debug.js';
+import { paragraphs, titled } from './describe-answer.js';
+import { describeUsage, paintDiff } from './describe-result.js';
 import { colors, plain } from './output.js';
-import { describeUsage, paintDiff } from './report.js';
 
-function titled(title: string, body: string | false | undefined): string {
-  return body ? `${colors.bold(title)}\n${plain(body).trimEnd()}` : '';
-}
+const section = (title: string, body: string | false | undefined): string =>
+  titled(title, body && plain(body).trimEnd());
 
 export function describeDebug(result: DebugResult): string {
   const { success, failure, rootCause, rounds, diff, packages, systemPackages, evidence, usage } = result;
@@ -20,17 +20,15 @@ export function describeDebug(result: DebugResult): string {
   const checks = evidence.map(
     ({ status, detail }) => `  ${EVIDENCE_MARKS[status]} ${detail.replaceAll('\n', '\n    ')}`,
   );
-  return [
-    titled('Failure', failure && clip(failure, 2400)),
-    titled('Root cause', rootCause !== result.summary && rootCause),
-    titled('Rounds', told.join('\n')),
+  return paragraphs(
+    section('Failure', failure && clip(failure, 2400)),
+    section('Root cause', rootCause !== result.summary && rootCause),
+    section('Rounds', told.join('\n')),
     diff && paintDiff(diff),
-    titled('Packages', [...packages, ...systemPackages.map((name) => `${name} (Debian)`)].join(' ')),
+    section('Packages', [...packages, ...systemPackages.map((name) => `${name} (Debian)`)].join(' ')),
     [colors.bold((success ? colors.green : colors.red)(plain(summary))), ...[...reasons, ...checks].map(plain)].join(
       '\n',
     ),
     `${result.cached ? 'From the cache, with no model call' : describeUsage(usage)}.`,
-  ]
-    .filter(Boolean)
-    .join('\n\n');
+  );
 }
