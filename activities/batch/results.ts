@@ -4,7 +4,7 @@ import type { Anomaly } from '../../common/contracts/anomaly.js';
 import type { FileStatus } from '../../common/contracts/batch.js';
 import { isContent } from '../../common/contracts/scalars.js';
 import type { DirValue, Fields, FileValue, Json, TypeName } from '../../common/contracts/values.js';
-import { outputPath, type Row } from '../../lib/batch-folder/index.js';
+import { type BatchStorage, LAYOUT, outputPath, type Row, readRows } from '../../lib/batch-folder/index.js';
 import { safeCell } from '../../lib/combine/index.js';
 
 const BEFORE = ['file', 'status'];
@@ -54,6 +54,39 @@ export function resultOf(row: Row, fields: Fields, inputs: Result['inputs'] = nu
     modified: row.modified ?? null,
     sha256: row.content?.sha256 ?? null,
     inputs,
+  };
+}
+
+/** The lines of results.jsonl, which are the folder's current results. */
+export function readResults(storage: BatchStorage): AsyncIterable<Result> {
+  return readRows(storage, [LAYOUT.jsonl]) as AsyncIterable<unknown> as AsyncIterable<Result>;
+}
+
+/** What the report's counts and charts take from a result. */
+export interface Figures {
+  version: string | null;
+  noted: boolean;
+  duplicate: boolean;
+  /** In milliseconds; NaN when it is not known. `time` is the file's own, if it has one. */
+  time: number;
+  received: number;
+  /** One for each numeric output. */
+  values: (number | undefined)[];
+}
+
+export function numericOutputs(fields: Fields): string[] {
+  return Object.entries(fields).flatMap(([name, { type }]) => (NUMERIC.includes(type) ? name : []));
+}
+
+export function figuresOf(result: Result, numeric: string[]): Figures {
+  const { version, notes, duplicateOf, modified, received, outputs } = result;
+  return {
+    version,
+    noted: notes.length > 0,
+    duplicate: duplicateOf !== undefined,
+    time: Date.parse(modified ?? received ?? ''),
+    received: Date.parse(received ?? ''),
+    values: numeric.map((name) => (outputs?.[name] === undefined ? undefined : Number(outputs[name]))),
   };
 }
 

@@ -65,7 +65,7 @@ function addOldResults(id) {
     return `${JSON.stringify({ ...JSON.parse(first), file: path, path, stamp: localEntry(path, path).stamp, content: ref })}\n`;
   });
   writeFileSync(rows, first + lines.join(''));
-  // The next run makes a history from the rows.
+  // The next run makes a history and an index from the rows.
   rmSync(join(folder, `${id}-out`, LAYOUT.history));
 }
 
@@ -91,15 +91,16 @@ try {
   }
   addOldResults('large');
   assert.equal((await run(client, 'large', 0)).ok, old);
-  const times = { listing: [], small: [], large: [] };
+  const times = { listing: [], small: [], large: [], idle: [] };
   for (let round = 1; round <= ROUNDS; round++) {
     times.listing.push((await timed(() => list(join(folder, 'large')))).seconds);
     times.small.push((await run(client, 'small', NEW_FILES)).seconds);
     const { ok, seconds } = await run(client, 'large', NEW_FILES);
     assert.equal(ok, old + round * NEW_FILES);
     times.large.push(seconds);
+    times.idle.push((await run(client, 'large', 0)).seconds);
   }
-  const [listing, small, large] = Object.values(times).map(median);
+  const [listing, small, large, idle] = Object.values(times).map(median);
   const ratio = large / (listing + small);
   console.log(`Scheduled runs on ${availableParallelism()} cores, the median of ${ROUNDS}`);
   console.log(`listing ${old.toLocaleString('en')} files with their times: ${listing.toFixed(2)} s`);
@@ -107,6 +108,7 @@ try {
   console.log(
     `the same beside the old results: ${large.toFixed(2)} s; ${ratio.toFixed(1)}x those two (goal: ${GOAL}x)`,
   );
+  console.log(`no new file beside the old results: ${idle.toFixed(2)} s; ${(idle / listing).toFixed(1)}x the listing`);
   if (ratio > GOAL) process.exitCode = 1;
 } finally {
   dev.kill();

@@ -31,9 +31,13 @@ export function inspect(path: string): BigIntStats | undefined {
 }
 
 /** The change time shows an edit that kept the size and put the modification time back. */
+export function stampOf({ size, mtimeNs, ctimeNs }: BigIntStats): string {
+  return `${size}-${mtimeNs}-${ctimeNs}`;
+}
+
 export function localEntry(file: string, path: string, found = inspect(path)): Entry {
   if (!found) return { file, path, size: 0, stamp: 'missing' };
-  const { size, mtimeNs, ctimeNs, mtimeMs, ctimeMs } = found;
-  const stamp = `${size}-${mtimeNs}-${ctimeNs}`;
+  const { size, mtimeMs, ctimeMs } = found;
+  const stamp = stampOf(found);
   return { file, path, size: Number(size), stamp, modifiedAt: Number(mtimeMs), changedAt: Number(ctimeMs) };
 }

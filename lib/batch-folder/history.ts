@@ -34,13 +34,23 @@ function keyOfText(line: string): string {
 export async function extendHistory(storage: BatchStorage, added: string, times: Set<string | null>): Promise<void> {
   const marks = new RegExp([...times].map((time) => `"time":${JSON.stringify(time)}`).join('|'));
   const held = new Set<string>();
-  for await (const lines of readLines(storage, LAYOUT.history))
-    for (const line of lines) if (marks.test(line)) held.add(keyOfText(line));
+  const note = (bytes: Buffer): void => {
+    // The marks are ASCII, and decoding costs more than all the rest.
+    if (!marks.test(bytes.toString('latin1'))) return;
+    for (const line of bytes.toString().split('\n')) if (marks.test(line)) held.add(keyOfText(line));
+  };
 
   async function* extended(old: AsyncIterable<Buffer> | Buffer[]): AsyncGenerator<Buffer | string> {
-    let last: Buffer | undefined;
-    for await (last of old) yield last;
-    if (last?.length && last.at(-1) !== 0x0a) yield '\n';
+    let unended = Buffer.alloc(0);
+    for await (const chunk of old) {
+      yield chunk;
+      const [first, last] = [chunk.indexOf('\n') + 1, chunk.lastIndexOf('\n') + 1];
+      if (first > 0) note(Buffer.concat([unended, chunk.subarray(0, first)]));
+      note(chunk.subarray(first, last));
+      unended = Buffer.concat([first > 0 ? Buffer.alloc(0) : unended, chunk.subarray(last)]);
+    }
+    note(unended);
+    if (unended.length > 0) yield '\n';
     for await (const lines of readLines({ read: (path, consume) => consume(createReadStream(path)) }, added)) {
       const lacking = held.size > 0 ? lines.filter((line) => !held.has(keyOfText(line))) : lines;
       if (lacking.length > 0) yield `${lacking.join('\n')}\n`;

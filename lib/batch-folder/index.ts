@@ -29,5 +29,6 @@ export {
   readRows,
 } from './rows.js';
 export { listSources } from './sources.js';
+export { Splice } from './splice.js';
 export { type BatchStorage, folderStorage, type Guard, openStorage } from './storage.js';
 export { checkTableFiles } from './tables.js';

@@ -23,6 +23,8 @@ export const LAYOUT = {
   manifest: '.batch/manifest.json',
   /** The latest row of each delivery, sorted by file and delivery. */
   rows: '.batch/rows.jsonl',
+  /** In a schedule's folder: what spares a run from reading the rows that stay as they are. It may be deleted. */
+  index: '.batch/index',
   /** The rows of each finished chunk, until they are merged into `rows`. */
   parts: '.batch/parts',
   /** What a schedule has learned from its ordinary files, and the baselines of those that it has yet to take in. */

@@ -14,12 +14,15 @@ import type { Settings } from '../../common/settings.js';
 import type { Store } from '../store/index.js';
 import { asS3Folder, getWholeRecord, isS3Address, openS3 } from '../store/index.js';
 import { absolute } from './addresses.js';
+import { inspect, stampOf } from './entry.js';
 
 /** Paths are relative, with forward slashes. Every write is atomic. */
 export interface BatchStorage {
   /** Undefined when there is no such file. */
   read<T>(path: string, consume: (content: Readable) => Promise<T>): Promise<T | undefined>;
   write(path: string, content: string | Readable): Promise<void>;
+  /** Changes whenever the file does. Undefined when there is no such file. */
+  stamp(path: string): Promise<string | undefined>;
   /** The paths of the files under a folder. */
   list(folder: string): Promise<string[]>;
   /** A quick test of whether a path under a folder is there, for asking about many. */
@@ -60,10 +63,14 @@ export function folderStorage(root: string, guard = UNGUARDED): BatchStorage {
   const unlessMissing = (error: unknown): undefined => (hasCode(error, 'ENOENT') ? undefined : explain(error));
   return {
     async read(path, consume) {
-      const content = (await open(await at(path)).catch(unlessMissing))?.createReadStream({ highWaterMark: 2 ** 18 });
+      const content = (await open(await at(path)).catch(unlessMissing))?.createReadStream({ highWaterMark: 2 ** 20 });
       return content && consume(content).finally(() => content.destroy());
     },
     write: async (path, content) => writeAtomically(await at(path), content).catch(explain),
+    async stamp(path) {
+      const found = inspect(await at(path));
+      return found && stampOf(found);
+    },
     async list(folder) {
       const entries = await readdir(await at(folder), { recursive: true, withFileTypes: true }).catch(unlessMissing);
       const real = await at('');
@@ -88,6 +95,7 @@ async function s3Storage(settings: Settings, root: string): Promise<BatchStorage
   return flatStorage({
     read: (path, consume) => objects.download(root + path, consume),
     write: (path, content) => objects.upload(root + path, content, CONTENT_TYPES[path]),
+    stamp: async (path) => (await objects.head(root + path))?.etag,
     async list(folder) {
       const paths: string[] = [];
       for await (const { address } of objects.list(`${root}${folder}/`)) paths.push(address.slice(root.length));
@@ -109,6 +117,7 @@ function relayStorage(store: Store, relay: string): BatchStorage {
       return blob && consume(await store.read(blob));
     },
     write: async (path, content) => store.setRecord(relayRecord(relay, path), await store.put(content)),
+    stamp: async (path) => (await getWholeRecord<Ref>(store, relayRecord(relay, path)))?.sha256,
     async list(folder) {
       const paths: string[] = [];
       for await (const { path } of store.list(posix.join(root, folder, '.'))) paths.push(path.slice(root.length));

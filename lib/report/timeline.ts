@@ -9,6 +9,7 @@ const GRID = { across: 120, down: 36 };
 /** Up to this many dots, a line joins them. */
 const JOINED = 100;
 const DAY = 86_400_000;
+const FLAGS = ['anomaly', 'drifted', 'failed'] as const;
 const MARKS = { anomaly: '▲', drifted: '◆', failed: '✕' };
 const MEANINGS = { anomaly: 'has an anomaly', drifted: 'drifted', failed: 'failed' };
 
@@ -18,7 +19,9 @@ interface Dot extends Point {
 
 /** Draws the series with `missing`, the files that gave no value. False if no file has a time. */
 export function timeline({ values, points }: Series, missing: Point[]): Html | false {
-  const all: Dot[] = [...points.map((point, at) => ({ ...point, value: values[at] })), ...missing];
+  const all: Dot[] = points
+    .map(({ label, time, flag }, at): Dot => ({ label, time, flag, value: values[at] }))
+    .concat(missing);
   const dots = all.filter(({ time }) => time >= 0).sort((a, b) => a.time - b.time);
   if (!dots.some(({ value }) => value !== undefined)) return false;
   const [start = 0, end = 0] = [dots[0]?.time, dots.at(-1)?.time];
@@ -29,9 +32,12 @@ export function timeline({ values, points }: Series, missing: Point[]): Html | f
   const y = (value?: number): number =>
     value === undefined ? base + PLOT.gap : Math.round(base - PLOT.height * share(value, low, high));
 
-  const cells = new Map<string, Dot>();
-  for (const dot of dots)
-    cells.set(`${Math.round(GRID.across * x(dot))} ${Math.round((GRID.down * y(dot.value)) / base)} ${dot.flag}`, dot);
+  const cells = new Map<number, Dot>();
+  for (const dot of dots) {
+    const [column, row] = [Math.round(GRID.across * x(dot)), Math.round((GRID.down * y(dot.value)) / base)];
+    const layer = dot.flag ? 1 + FLAGS.indexOf(dot.flag) : 0;
+    cells.set((row * (GRID.across + 1) + column) * (FLAGS.length + 1) + layer, dot);
+  }
   const marks = [...cells.values()]
     .sort((a, b) => Number(Boolean(a.flag)) - Number(Boolean(b.flag)))
     .map((dot) => {
@@ -51,7 +57,7 @@ export function timeline({ values, points }: Series, missing: Point[]): Html | f
     (value) => html`<line class="grid" x1="0" x2="100%" y1="${y(value)}" y2="${y(value)}"/>
 <text x="-10" y="${y(value) + 4}" text-anchor="end">${figure(value, true)}</text>`,
   );
-  const legend = (['anomaly', 'drifted', 'failed'] as const).map(
+  const legend = FLAGS.map(
     (flag) =>
       dots.some((dot) => dot.flag === flag) &&
       html`<span><b class="${flag}">${MARKS[flag]}</b> ${MEANINGS[flag]}</span> `,

@@ -8,7 +8,7 @@ import { hashOf } from '../../../common/hash.js';
 import { absolute, type BatchStorage, openStorage, readManifest } from '../../../lib/batch-folder/index.js';
 import type { Dependencies } from '../../dependencies.js';
 import { guardOf } from '../batch-spec.js';
-import { readResults } from '../read-results.js';
+import { readResults } from '../results.js';
 import { Alert, type Subject } from './alert.js';
 import {
   type Problem,

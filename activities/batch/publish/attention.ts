@@ -74,9 +74,8 @@ ${unnamed > 0 && html`<li class="quiet">and ${figure(unnamed)} more, in ${LAYOUT
   );
 }
 
-function overdue({ request: { schedule } }: BatchSpec, { lastReceived }: Tally): string | undefined {
-  const since = Date.parse(lastReceived);
-  if (!schedule?.expectEvery || !(Date.now() - since > 1000 * schedule.expectEvery)) return undefined;
+function overdue({ request: { schedule } }: BatchSpec, { lastReceived: since }: Tally): string | undefined {
+  if (!schedule?.expectEvery || !since || Date.now() - since <= 1000 * schedule.expectEvery) return undefined;
   return problemOfSilence(since, schedule.expectEvery).message;
 }
 

@@ -22,7 +22,7 @@ import { type Combination, combineTables, type Part } from '../../../lib/combine
 import { withScratch } from '../../../lib/sandbox/index.js';
 import { cancellation } from '../../runtime.js';
 import type { BatchSpec } from '../batch-spec.js';
-import { readResults } from '../read-results.js';
+import { readResults } from '../results.js';
 import { measure } from '../snapshot.js';
 
 type Wanted = Pick<CombinedTable, 'output' | 'key'>;

@@ -62,6 +62,7 @@ export async function publish(dependencies: Dependencies, ending: PublishInput):
       tally.add(result, row.cause);
       anomalies.add(result);
     },
+    onKept: (file, figures) => tally.count(file, figures),
   };
   const { notes, ...merged } = await withScratch(dependencies.settings, (scratch) => writeResults(merge, scratch));
 

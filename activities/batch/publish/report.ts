@@ -41,7 +41,7 @@ function totals({ summary, tally }: Report): Html {
 
 function outputs({ tally, summary: { combined = [] } }: Report): Html | false {
   const overTime = tally.byTime ? tally.missing : undefined;
-  const charts = tally.counts.ok > 0 ? [...tally.series].map(([name, series]) => chart(name, series, overTime)) : [];
+  const charts = tally.counts.ok > 0 ? tally.series.map((series) => chart(series.name, series, overTime)) : [];
   const tables = combined
     .filter(({ error, files: count }) => count > 0 || !error)
     .map(

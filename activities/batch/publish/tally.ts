@@ -2,14 +2,13 @@
 import type { Counts, FileStatus } from '../../../common/contracts/batch.js';
 import type { Fields } from '../../../common/contracts/values.js';
 import { clip } from '../../../common/text.js';
-import { isCounted } from '../../../lib/batch-folder/index.js';
 import type { Point, Series } from '../../../lib/report/index.js';
 import { groupOf } from '../anomaly-groups.js';
-import { NUMERIC, type Result } from '../results.js';
+import { type Figures, figuresOf, numericOutputs, type Result } from '../results.js';
 
 const MAX_GROUPS = 50;
 const FILES_A_GROUP = 20;
-const ROWS_SHOWN = 100;
+export const ROWS_SHOWN = 100;
 export const OTHER_CAUSES = 'Other causes';
 
 /** The files that have one cause, or one kind of anomaly in one column. */
@@ -43,15 +42,16 @@ export function labelOf({ file, delivery }: Result): string {
 export class Tally {
   readonly counts: Counts = { ok: 0, failed: 0, drifted: 0 };
   /** The numeric outputs of the files that count, and the files that have none. */
-  readonly series = new Map<string, Series>();
+  readonly series: (Series & { name: string })[];
   readonly missing: Point[] = [];
   /** Files by the version that ran them. */
   readonly versions = new Map<string, number>();
   /** Files with remarks on how they were read. */
   noted = 0;
   anomalous = 0;
-  /** When the last new file came. */
-  lastReceived = '';
+  /** When the last new file came, in milliseconds. */
+  lastReceived?: number;
+  private readonly numeric: string[];
   private rows: { result: Result; time: number }[] = [];
   private readonly byCause = new Groups();
   private readonly byAnomaly = new Groups();
@@ -62,8 +62,8 @@ export class Tally {
     readonly fields: Fields,
     readonly byTime = false,
   ) {
-    for (const [name, { type }] of Object.entries(fields))
-      if (NUMERIC.includes(type)) this.series.set(name, { values: [], points: [], notFinite: 0 });
+    this.numeric = numericOutputs(fields);
+    this.series = this.numeric.map((name) => ({ name, values: [], points: [], notFinite: 0 }));
   }
 
   get total(): number {
@@ -88,14 +88,12 @@ export class Tally {
   }
 
   add(result: Result, cause = ''): void {
-    const { file, status, version, notes, error, duplicateOf, received } = result;
-    const anomalies = duplicateOf === undefined ? (result.anomalies ?? []) : [];
+    const { file, status, error } = result;
+    const figures = figuresOf(result, this.numeric);
+    const { time, duplicate } = figures;
+    const anomalies = duplicate ? [] : (result.anomalies ?? []);
     const label = labelOf(result);
-    const time = Date.parse(result.modified ?? received ?? '');
-    this.counts[status]++;
-    if (notes.length > 0) this.noted++;
-    if (version) this.versions.set(version, (this.versions.get(version) ?? 0) + 1);
-    if (received && !duplicateOf && received > this.lastReceived) this.lastReceived = received;
+    this.count(label, figures, status, anomalies.length > 0 ? 'anomaly' : undefined);
     if ((this.byTime || this.total <= ROWS_SHOWN) && this.rows.push({ result, time: time || 0 }) > 10 * ROWS_SHOWN)
       this.trimRows();
 
@@ -107,19 +105,26 @@ export class Tally {
       if (!isRefused) this.byFault.add(status, cause, label, error ?? '');
       this.missing.push({ label, time, flag: isRefused ? 'anomaly' : status });
     }
-    if (isCounted(result)) this.addValues(result, { label, time, flag: anomalies.length > 0 ? 'anomaly' : undefined });
   }
 
-  private addValues({ outputs }: Result, point: Point): void {
-    for (const [name, series] of this.series) {
-      if (outputs?.[name] === undefined) continue;
-      const value = Number(outputs[name]);
+  /** This is all that `add` would do with a result that has no problem and is not shown. */
+  count(label: string, figures: Figures, status: FileStatus = 'ok', flag?: Point['flag']): void {
+    const { version, noted, duplicate, time, received, values } = figures;
+    this.counts[status]++;
+    if (noted) this.noted++;
+    if (version) this.versions.set(version, (this.versions.get(version) ?? 0) + 1);
+    if (!duplicate && received > (this.lastReceived ?? 0)) this.lastReceived = received;
+    if (duplicate || status !== 'ok') return;
+    const point = { label, time, flag };
+    this.series.forEach((series, at) => {
+      const value = values[at];
+      if (value === undefined) return;
       if (!Number.isFinite(value)) series.notFinite++;
       else {
         series.values.push(value);
         series.points.push(point);
       }
-    }
+    });
   }
 
   private trimRows(): void {

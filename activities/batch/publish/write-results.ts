@@ -1,5 +1,4 @@
 // Merges the finished chunks into the folder's rows, and writes the history and the results from them.
-import { appendFileSync, createReadStream } from 'node:fs';
 import { join } from 'node:path';
 import type { Counts } from '../../../common/contracts/batch.js';
 import {
@@ -15,9 +14,12 @@ import {
   type Version,
 } from '../../../lib/batch-folder/index.js';
 import { type BatchSpec, isCurrent, type Listed } from '../batch-spec.js';
-import { csvHeader, csvLine, type Result, resultOf } from '../results.js';
+import { type Figures, type Result, resultOf } from '../results.js';
 import { Remarks } from './remarks.js';
+import { ResultFiles } from './result-files.js';
 import { type RowState, stateOf } from './row-state.js';
+import { Spool } from './spool.js';
+import { openTouched } from './touched.js';
 
 export interface Merge {
   spec: BatchSpec;
@@ -27,8 +29,9 @@ export interface Merge {
   parts: string[];
   /** A misfit's last row, or undefined if it is to have none yet. */
   conclude(row: Row): Row | undefined;
-  /** Gets each of the results, in order of file. */
+  /** Each result goes to one of these two, in order of file. The second gets those that the index stands for. */
   onResult(result: Result, row: Row): void;
+  onKept(file: string, figures: Figures): void;
 }
 
 export interface Merged {
@@ -36,25 +39,6 @@ export interface Merged {
   duplicates: number;
   outdated: number;
   notes: string[];
-}
-
-/** A local file that is written in large pieces. */
-class Spool {
-  private text = '';
-
-  constructor(private readonly path: string) {}
-
-  add(text: string): void {
-    this.text += text;
-    if (this.text.length > 2 ** 16) this.flush();
-  }
-
-  /** Gives its path. */
-  flush(): string {
-    appendFileSync(this.path, this.text);
-    this.text = '';
-    return this.path;
-  }
 }
 
 /** Lines on their way into the history. */
@@ -74,7 +58,11 @@ class Additions {
 }
 
 /** A correction of a file that was moved also replaces the row of its old name. */
-async function judgeOf({ spec, storage, parts }: Merge, listed: Map<string, Listed>): Promise<(row: Row) => RowState> {
+async function judgeOf(
+  { spec, parts }: Merge,
+  storage: BatchStorage,
+  listed: Map<string, Listed>,
+): Promise<(row: Row) => RowState> {
   const moved = new Map<string, string | undefined>();
   if ([...listed.values()].some(({ earlier }) => earlier?.movedFrom))
     for await (const { file, replaces = file } of readRows(storage, parts))
@@ -101,22 +89,26 @@ export async function writeResults(merge: Merge, scratch: string): Promise<Merge
   }
 
   const listed = new Map(merge.listing.map((entry) => [entry.file, entry]));
-  const judge = await judgeOf(merge, listed);
-  const originals = new Originals();
-  const only = await linesOfTwins(storage, parts);
-  for await (const rows of only ? currentBlocks(storage, parts, { only }) : [])
-    for (const row of rows) if (judge(row) === 'current') originals.add(row);
-
-  const spools = { rows: spool('rows'), jsonl: spool('jsonl'), csv: spool('csv') };
-  const additions = new Additions(spool('history'));
   // A run that was terminated has left parts too.
   const firstUnpublished = parts[0]?.slice(LAYOUT.parts.length + 1).split('-', 1)[0] ?? spec.run;
+  const opened = await openTouched(storage, spec, listed.keys(), parts, firstUnpublished);
+  const source = opened?.storage ?? storage;
+  const judge = await judgeOf(merge, source, listed);
+  const originals = new Originals();
+  const only = await linesOfTwins(source, parts);
+  for await (const rows of only ? currentBlocks(source, parts, { only }) : [])
+    for (const row of rows) if (judge(row) === 'current') originals.add(row);
+
+  const additions = new Additions(spool('history'));
   const thisRun: Counts = { ok: 0, failed: 0, drifted: 0 };
   const remarks = new Remarks();
   let duplicates = 0;
-  spools.csv.add(csvHeader(spec.outputs));
+  const files = new ResultFiles(spec, scratch, opened, (file, figures) => {
+    if (figures.duplicate) duplicates++;
+    merge.onKept(file, figures);
+  });
   const lines = new Map<Row, string>();
-  for await (const rows of currentBlocks(storage, parts, { lines }))
+  for await (const rows of currentBlocks(source, parts, { lines }))
     for (const found of rows) {
       let line = lines.get(found);
       lines.delete(found);
@@ -136,17 +128,14 @@ export async function writeResults(merge: Merge, scratch: string): Promise<Merge
       if (line === undefined || entry || duplicateOf !== row.duplicateOf)
         line = JSON.stringify(Object.assign(row, { duplicateOf, twin: undefined, replaces: undefined }));
       if (row.run >= firstUnpublished) additions.add(resultFor(row));
-      if (state !== 'removed' && state !== 'superseded') spools.rows.add(`${line}\n`);
-      if (state !== 'current') continue;
-      const result = resultFor(row);
-      merge.onResult(result, row);
-      spools.jsonl.add(`${JSON.stringify(result)}\n`);
-      spools.csv.add(csvLine(result, spec.outputs));
+      if (state === 'removed' || state === 'superseded') continue;
+      const result = state === 'current' ? resultFor(row) : undefined;
+      files.add(row, line, result);
+      if (result) merge.onResult(result, row);
     }
 
   // The history goes first, so that it never lacks a result that the folder holds.
   await additions.write(storage);
-  for (const name of ['rows', 'jsonl', 'csv'] as const)
-    await storage.write(LAYOUT[name], createReadStream(spools[name].flush(), { highWaterMark: 2 ** 20 }));
+  await files.write(storage);
   return { thisRun, duplicates, outdated: remarks.outdated.files, notes: remarks.notes };
 }

@@ -2,7 +2,6 @@
 import { createReadStream } from 'node:fs';
 import { basename, isAbsolute, relative } from 'node:path';
 import { isContent } from '../../../common/contracts/scalars.js';
-import type { Ref } from '../../../common/contracts/values.js';
 import {
   absolute,
   type BatchStorage,
@@ -22,8 +21,10 @@ import { isS3Address } from '../../../lib/store/index.js';
 import type { Dependencies } from '../../dependencies.js';
 import { type BatchSpec, type Earlier, isCurrent, type Listed } from '../batch-spec.js';
 import { earlierOf } from '../deliveries.js';
+import { markOf } from '../row-index/columns.js';
 import { measure } from '../snapshot.js';
-import { markTwins } from './twins.js';
+import { setAside } from './set-aside.js';
+import { type Held, markTwins } from './twins.js';
 
 /** A file's latest row, without what is large. */
 interface Known extends Pick<Row, 'file' | 'path' | 'run' | 'status' | 'stamp' | 'content' | 'duplicateOf'> {
@@ -38,9 +39,10 @@ async function readKnown(
   parts: string[],
   spec: BatchSpec,
   { checks }: Manifest,
-): Promise<{ known: Map<string, Known>; held: Ref[] }> {
-  const isWritten = Object.values(spec.outputs).some(isContent) ? await storage.contents(LAYOUT.outputs) : undefined;
-  const [known, held] = [new Map<string, Known>(), [] as Ref[]];
+  held: Held,
+  isWritten?: (path: string) => boolean,
+): Promise<Map<string, Known>> {
+  const known = new Map<string, Known>();
   for await (const rows of currentBlocks(storage, parts))
     for (const row of rows) {
       const { file, path, run, status, stamp, content, duplicateOf } = row;
@@ -51,9 +53,11 @@ async function readKnown(
         (!row.anomalies || Number(run) >= (checks?.since ?? 0)) &&
         (!isWritten || outputFiles(row, spec.outputs).every(([output]) => isWritten(output)));
       known.set(file, { file, path, run, status, stamp, content, duplicateOf, sound, entry: undefined });
-      if (status === 'ok' && content) held.push(content);
+      if (status !== 'ok' || !content) continue;
+      held.sizes.push(content.size);
+      held.marks.push(markOf(content.sha256));
     }
-  return { known, held };
+  return known;
 }
 
 /** In a schedule's folder a relative name means one file, from wherever a batch is started. */
@@ -67,7 +71,7 @@ function respell(files: Listed[], cwd: string, base: string): void {
 }
 
 /** A file belongs to the row of its name, or else to one of its real address, whose name it then takes. */
-function match(files: Listed[], known: Map<string, Known>, cwd: string): Set<Known> {
+function match(files: Listed[], aside: Listed[], known: Map<string, Known>, cwd: string): Set<Known> {
   const aliases = new Set<Known>();
   let matched = 0;
   for (const entry of files) {
@@ -80,6 +84,7 @@ function match(files: Listed[], known: Map<string, Known>, cwd: string): Set<Kno
   const folders = new Map<string, string>();
   // Release 0.1.0 kept no addresses, and made a row for each spelling. Of an unlisted file's rows, the latest stays.
   const unlisted = new Map<string, Known>();
+  let asidePaths: Set<string | undefined> | undefined;
   for (const row of known.values()) {
     if (row.entry) continue;
     const address = row.path ?? realAddress(cwd, row.file, folders);
@@ -87,7 +92,8 @@ function match(files: Listed[], known: Map<string, Known>, cwd: string): Set<Kno
     if (entry && !known.has(entry.file)) row.entry = Object.assign(entry, { file: row.file });
     else if (row.path === undefined) {
       const other = unlisted.get(address);
-      if (entry || (other && other.run > row.run)) aliases.add(row);
+      asidePaths ??= new Set(aside.map(({ path }) => path));
+      if (entry || asidePaths.has(address) || (other && other.run > row.run)) aliases.add(row);
       else {
         if (other) aliases.add(other);
         unlisted.set(address, row);
@@ -140,17 +146,20 @@ async function attachEarlier(
 /** The files whose rows this run changes or leaves out, sorted. */
 export async function findChanges(
   dependencies: Dependencies,
-  storage: BatchStorage,
+  folder: BatchStorage,
   spec: BatchSpec,
   manifest: Manifest,
-  files: Listed[],
+  listed: Listed[],
 ): Promise<Listed[]> {
   const { cwd } = spec.request;
   const { cwd: base = cwd } = manifest;
-  if (base !== cwd) respell(files, cwd, base);
-  const parts = await listParts(storage);
-  const { known, held } = await readKnown(storage, parts, spec, manifest);
-  const aliases = match(files, known, base);
+  if (base !== cwd) respell(listed, cwd, base);
+  const parts = await listParts(folder);
+  const isWritten = Object.values(spec.outputs).some(isContent) ? await folder.contents(LAYOUT.outputs) : undefined;
+  const fewer = parts.length === 0 ? await setAside(folder, spec, listed, isWritten) : undefined;
+  const { storage = folder, files = listed, aside = [], held = { sizes: [], marks: [] } } = fewer ?? {};
+  const known = await readKnown(storage, parts, spec, manifest, held, isWritten);
+  const aliases = match(files, aside, known, base);
 
   const changes: Listed[] = [];
   for (const entry of files) {

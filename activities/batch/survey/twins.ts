@@ -3,8 +3,8 @@
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
-import type { Ref } from '../../../common/contracts/values.js';
 import type { Listed } from '../batch-spec.js';
+import { markOf } from '../row-index/columns.js';
 import { SMALL_FILE } from '../snapshot.js';
 
 /** Undefined where it would cost much, and for a link, whose target the worker's policy has yet to allow. */
@@ -18,28 +18,36 @@ function quickHash({ blob, path, link, size, changedAt }: Listed): string | unde
   }
 }
 
-/** `held` is the content of the folder's `ok` rows. Only files of one size are hashed. */
-export async function markTwins(todo: Listed[], held: Ref[]): Promise<void> {
-  const bySize = new Map<number, { files: Listed[]; hashes: (string | undefined)[] }>();
+/** The content of the folder's `ok` rows, as two lists of one length. */
+export interface Held {
+  sizes: number[];
+  marks: number[];
+}
+
+/** Only files of one size are hashed. */
+export async function markTwins(todo: Listed[], held: Held): Promise<void> {
+  const bySize = new Map<number, { files: Listed[]; marks: number[] }>();
   for (const entry of todo) {
-    const group = bySize.get(entry.size) ?? { files: [], hashes: [] };
+    const group = bySize.get(entry.size) ?? { files: [], marks: [] };
     bySize.set(entry.size, group);
     group.files.push(entry);
   }
-  for (const { size, sha256 } of held) bySize.get(size)?.hashes.push(sha256);
+  for (const [at, size] of held.sizes.entries()) bySize.get(size)?.marks.push(held.marks[at] as number);
   let read = 0;
-  for (const { files, hashes } of bySize.values()) {
-    if (files.length + hashes.length === 1) continue;
+  for (const { files, marks } of bySize.values()) {
+    if (files.length + marks.length === 1) continue;
     const own: (string | undefined)[] = [];
     for (const entry of files) {
       if (++read % 100 === 0) await setImmediate();
       own.push(quickHash(entry));
     }
-    const counts = new Map<string | undefined, number>();
-    for (const hash of [...hashes, ...own]) counts.set(hash, (counts.get(hash) ?? 0) + 1);
+    const isUnsure = own.includes(undefined);
+    const counts = new Map(own.map((hash) => [markOf(hash), 0]));
+    for (const mark of marks.concat(own.map(markOf)))
+      if (counts.has(mark)) counts.set(mark, (counts.get(mark) ?? 0) + 1);
     for (const [index, entry] of files.entries()) {
       const isRedone = entry.earlier?.status === 'ok' && entry.earlier.sha256 === own[index];
-      if (counts.has(undefined) || (counts.get(own[index]) ?? 0) > (isRedone ? 2 : 1)) entry.twin = true;
+      if (isUnsure || (counts.get(markOf(own[index])) ?? 0) > (isRedone ? 2 : 1)) entry.twin = true;
     }
   }
 }
