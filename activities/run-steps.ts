@@ -1,4 +1,6 @@
 import type { Step, StepResult } from '../common/contracts/execution.js';
+import type { SandboxOptions } from '../common/contracts/options.js';
+import type { TaskDefinition } from '../common/contracts/task.js';
 import { execute } from '../lib/sandbox/index.js';
 import type { Dependencies } from './dependencies.js';
 import { timeSandbox } from './metrics.js';
@@ -9,6 +11,14 @@ export type Steps = Record<string, Step | undefined>;
 /** By the name of the step. */
 export type Results = Record<string, StepResult | undefined>;
 type ResultsOf<S> = { [K in keyof S]: S[K] extends Step ? StepResult : StepResult | undefined };
+
+/** All that the sandbox of a task's run depends on, apart from the inputs. */
+export function setupOf(
+  { environment, preload, source, inputs, outputs }: TaskDefinition,
+  options: SandboxOptions,
+): Setup {
+  return { environment, options, signature: { inputs, outputs }, files: { 'solution.py': source }, preload };
+}
 
 /** Runs named steps, in order, in one sandbox. `part` tells several runs of one activity apart. */
 export async function runSteps<const S extends Steps>(

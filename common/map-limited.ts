@@ -14,3 +14,22 @@ export async function mapLimited<A, B>(
   await Promise.all(lanes);
   return mapped;
 }
+
+/** As `mapLimited`, with a promise for each item too. Only `all` rejects: what is not mapped by then is undefined. */
+export function mapEach<A, B>(
+  items: A[],
+  limit: number,
+  map: (item: A, index: number) => Promise<B>,
+): { each: Promise<B | undefined>[]; all: Promise<B[]> } {
+  const settle: ((value?: B) => void)[] = [];
+  const each = items.map(() => new Promise<B | undefined>((resolve) => settle.push(resolve)));
+  const all = mapLimited(items, limit, async (item, index) => {
+    const mapped = await map(item, index);
+    settle[index]?.(mapped);
+    return mapped;
+  });
+  all.catch(() => {
+    for (const resolve of settle) resolve();
+  });
+  return { each, all };
+}

@@ -1,13 +1,12 @@
 // One chunk of a batch: read its files, run them all in one sandbox, and keep a row for each.
-
 import { statSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import type { Counts } from '../../common/contracts/batch.js';
-import type { ScriptStep, StepResult } from '../../common/contracts/execution.js';
+import type { Inputs, StepResult } from '../../common/contracts/execution.js';
 import type { Mapping } from '../../common/contracts/tables.js';
 import type { Ref } from '../../common/contracts/values.js';
 import { AutoCoderError, messageOf } from '../../common/errors.js';
-import { mapLimited } from '../../common/map-limited.js';
+import { mapEach, mapLimited } from '../../common/map-limited.js';
 import { TASK_FORMAT } from '../../common/older-worker.js';
 import type { Watch } from '../../lib/baseline/index.js';
 import type { BatchStorage } from '../../lib/batch-folder/index.js';
@@ -16,6 +15,7 @@ import { describeFailure, execute, withScratch } from '../../lib/sandbox/index.j
 import { isS3Address } from '../../lib/store/index.js';
 import type { Dependencies } from '../dependencies.js';
 import { timeSandbox } from '../metrics.js';
+import { setupOf } from '../run-steps.js';
 import { cancellation, openSandbox } from '../runtime.js';
 import { flag, lessonOf } from './anomalies.js';
 import { type BatchSpec, type Listed, openBatch, type Page, type Runnable, readPages } from './batch-spec.js';
@@ -51,7 +51,7 @@ interface Item {
   entry: Listed;
   row: Row;
   renamed?: Mapping[];
-  run?: { version: Runnable; step: ScriptStep; watch: Watch; bytes: number };
+  run?: { version: Runnable; inputs: Inputs; watch: Watch; bytes: number };
 }
 
 function isBadInput(error: unknown): boolean {
@@ -98,7 +98,7 @@ async function prepare(
       entry,
       row,
       renamed: input.renamed,
-      run: { version, step: { kind: 'script', inputs }, watch, bytes: statSync(input.path).size },
+      run: { version, inputs, watch, bytes: statSync(input.path).size },
     };
   } catch (error) {
     cancellation().throwIfAborted();
@@ -115,34 +115,36 @@ function causeOfRun({ limit, crash }: StepResult, error: string): string {
   return /^Output "\w+"( \(\w+\))?/.exec(error)?.[0].concat(' is missing or wrong.') ?? causeOf(error, '');
 }
 
-/** Runs the files of one version, and fills in their rows. Gives the results of the first try, and its seconds. */
+/**
+ * Runs the files of one version while later ones are still being read, and fills in their rows. Gives the results of
+ * the first try, and its seconds.
+ */
 async function runVersion(
   dependencies: Dependencies,
   { request: { options, isolation } }: BatchSpec,
-  { name, task }: Runnable,
-  items: Item[],
+  version: Runnable,
+  coming: Promise<Item | undefined>[],
 ): Promise<{ results: StepResult[]; seconds: number }> {
-  const { environment, preload, source } = task;
+  const setup = setupOf(version.task, options);
   let first: { results: StepResult[]; seconds: number } | undefined;
-  let open = items;
+  let open = coming.map((next) => next.then((item) => (item?.run?.version === version ? item : undefined)));
+  while (open.length > 0 && !(await open[0])) open.shift();
   for (let retry = 0; open.length > 0; retry++) {
     const sharedProcess = isolation === 'chunk' && retry === 0;
-    const { at, work } = await openSandbox(dependencies, options, `${name}-${retry}`);
-    const steps = open.flatMap(({ run }) => run?.step ?? []);
-    const execution = {
-      environment,
-      options,
-      signature: task,
-      files: { 'solution.py': source },
-      preload,
-      steps,
-      sharedProcess,
-    };
+    const { at, work } = await openSandbox(dependencies, options, `${version.name}-${retry}`);
+    if (!at.sandbox.liveFolders) await Promise.all(open);
+    const steps = open.map((next) => ({
+      kind: 'script' as const,
+      inputs: {},
+      lateInputs: next.then((item) => item?.run?.inputs ?? null),
+    }));
     const start = performance.now();
-    const results = await timeSandbox(at.sandbox.kind, () => execute(at, execution, work));
+    const results = await timeSandbox(at.sandbox.kind, () => execute(at, { ...setup, steps, sharedProcess }, work));
     first ??= { results, seconds: (performance.now() - start) / 1000 };
-    open = open.filter(({ row }, index) => {
-      const result = results[index] as StepResult;
+    const items = await Promise.all(open);
+    open = open.filter((_, index) => {
+      const [row, result] = [items[index]?.row, results[index] as StepResult];
+      if (!row) return false;
       const error = describeFailure(result, options);
       if (error) fail(row, error, causeOfRun(result, error));
       else Object.assign(row, { status: 'ok', outputs: result.outputs ?? {}, error: undefined, cause: undefined });
@@ -185,15 +187,17 @@ export async function runChunk(dependencies: Dependencies, chunk: Chunk): Promis
   let stalled = 0;
   const items = await withScratch(dependencies.settings, async (scratch) => {
     const lanes = entries.some(({ file, blob }) => blob || isS3Address(file)) ? TRANSFERS_AT_ONCE : 1;
-    const prepared = await mapLimited(entries, lanes, (entry, at) => prepare(dependencies, spec, entry, scratch, at));
-    const present = prepared.filter((item) => item !== undefined);
-    for (const version of spec.versions) {
-      const own = present.filter(({ run }) => run?.version === version);
-      const { results, seconds } = await runVersion(dependencies, spec, version, own);
-      startup += Math.max(0, seconds - results.reduce((sum, result) => sum + result.seconds, 0));
-      stalled += results.reduce((sum, result) => sum + (result.limit === 'time' ? result.seconds : 0), 0);
+    const { each, all } = mapEach(entries, lanes, (entry, at) => prepare(dependencies, spec, entry, scratch, at));
+    try {
+      for (const version of spec.versions) {
+        const { results, seconds } = await runVersion(dependencies, spec, version, each);
+        startup += Math.max(0, seconds - results.reduce((sum, result) => sum + result.seconds, 0));
+        stalled += results.reduce((sum, result) => sum + (result.limit === 'time' ? result.seconds : 0), 0);
+      }
+    } finally {
+      await all;
     }
-    return present;
+    return (await all).filter((item) => item !== undefined);
   });
 
   await mapLimited(items, TRANSFERS_AT_ONCE, async (item) => {

@@ -3,14 +3,13 @@
 import { randomUUID } from 'node:crypto';
 import { availableParallelism } from 'node:os';
 import type { Inputs, StepResult } from '../../common/contracts/execution.js';
-import { type SandboxOptions, sandboxOptionsSchema } from '../../common/contracts/options.js';
-import type { TaskDefinition } from '../../common/contracts/task.js';
+import { sandboxOptionsSchema } from '../../common/contracts/options.js';
 import { hashOf } from '../../common/hash.js';
 import { execute, selectSandbox } from '../../lib/sandbox/index.js';
 import { checkGrants, loadTask } from '../../lib/saved-task/index.js';
 import type { Dependencies } from '../dependencies.js';
 import { timeSandbox } from '../metrics.js';
-import type { Setup } from '../run-steps.js';
+import { type Setup, setupOf } from '../run-steps.js';
 import { cancellation } from '../runtime.js';
 
 const PATIENCE_MS = 10_000;
@@ -18,14 +17,6 @@ const PATIENCE_MS = 10_000;
 type Run = (inputs: Promise<Inputs>) => Promise<StepResult>;
 /** Each with the hash of its setup. */
 const waiting = new Map<Run, string>();
-
-/** All that the sandbox of a task's run depends on, apart from the inputs. */
-export function setupOf(
-  { environment, preload, source, inputs, outputs }: TaskDefinition,
-  options: SandboxOptions,
-): Setup {
-  return { environment, options, signature: { inputs, outputs }, files: { 'solution.py': source }, preload };
-}
 
 /** Settles when the sandbox has ended. It rejects if no run came for it. */
 export async function prewarm(dependencies: Dependencies, folder: string): Promise<void> {
@@ -46,7 +37,7 @@ export async function prewarm(dependencies: Dependencies, folder: string): Promi
   lateInputs.catch(() => {});
   const results = execute(
     { ...dependencies, sandbox },
-    { ...setup, steps: [{ kind: 'script', inputs: {} }], lateInputs },
+    { ...setup, steps: [{ kind: 'script', inputs: {}, lateInputs }] },
     { id: hashOf(randomUUID()), signal: ending.signal, abandoned: () => true, variables: {} },
   );
   const timer = setTimeout(() => waiting.delete(run) && ending.abort(), PATIENCE_MS);

@@ -6,11 +6,11 @@ import { refusalOf, Watch } from '../../lib/baseline/index.js';
 import { describeFailure, withScratch } from '../../lib/sandbox/index.js';
 import { type Store, withTemporary } from '../../lib/store/index.js';
 import type { Dependencies } from '../dependencies.js';
-import { logOf, runSteps } from '../run-steps.js';
+import { logOf, runSteps, setupOf } from '../run-steps.js';
 import { Handover, isLarge } from './handover.js';
 import { admitInputs, defaultsOf } from './inputs.js';
 import { learningWatch } from './learning.js';
-import { setupOf, takePrewarmed } from './prewarm.js';
+import { takePrewarmed } from './prewarm.js';
 
 /** The copies that are made of its inputs serve this run alone. */
 export function runTask(dependencies: Dependencies, request: RunRequest): Promise<RunOutcome> {
@@ -35,8 +35,8 @@ async function runMeanwhile(
   );
   const setup = setupOf(task, options);
   const start = async (lateInputs?: Promise<Inputs>): Promise<StepResult> => {
-    const run = { kind: 'script', inputs: handover.inputs } as const;
-    return (await runSteps(dependencies, { ...setup, lateInputs }, { run })).run;
+    const run = { kind: 'script', inputs: handover.inputs, lateInputs } as const;
+    return (await runSteps(dependencies, setup, { run })).run;
   };
   const startEarly = takePrewarmed(setup) ?? (Object.values(inputs).some(isLarge) ? start : undefined);
   const started = startEarly?.(handover.ready);

@@ -23,9 +23,13 @@ export interface Execution {
   cwd?: string;
   /** Third-party modules to import once, before the first step. */
   preload: string[];
-  steps: Step[];
-  /** The inputs of the only step, while they are still being read. The sandbox starts meanwhile, where it can. */
-  lateInputs?: Promise<Inputs>;
+  steps: (Step & {
+    /**
+     * In place of `inputs`, while they are still being read. The sandbox starts meanwhile, where it can, and the step's
+     * seconds include its wait. With `null` the step is skipped, and a rejection ends the sandbox.
+     */
+    lateInputs?: Promise<Inputs | null>;
+  })[];
   /** Seconds for all the `onlyIfPassed` steps together. Those that do not fit are skipped. */
   optionalSeconds?: number;
   /** Runs of solution.py share one process. One that fails there is run again alone. */

@@ -3,7 +3,6 @@ import { join } from 'node:path';
 import type { Inputs, StepResult } from '../../common/contracts/execution.js';
 import { bytesSchema } from '../../common/contracts/units.js';
 import type { Fields } from '../../common/contracts/values.js';
-import { writeAtomically } from '../../common/files.js';
 import { validate } from '../../common/validate.js';
 import type { Execution, Services } from './execution.js';
 import { readResults } from './read-results.js';
@@ -31,19 +30,23 @@ export function runHarness(
     const folders = { inputs: join(scratch, 'inputs'), task: join(scratch, 'task'), results: join(scratch, 'results') };
     for (const folder of Object.values(folders)) mkdirSync(folder);
     const stager = new InputStager(store, folders.inputs, signature.inputs);
-    const { lateInputs } = spec;
-    const waits = lateInputs !== undefined && sandbox.liveFolders === true;
+    const late = new Map<number, Promise<Inputs | null>>();
     const steps = [];
-    for (const [index, step] of spec.steps.entries()) {
-      const missing = step.kind === 'script' ? step.missing : undefined;
-      const inputs =
-        step.kind === 'import' || waits ? {} : await stager.stage(index, (await lateInputs) ?? step.inputs, missing);
-      steps.push({ ...step, inputs, timeout: step.timeout ?? options.timeout });
+    for (const [index, { lateInputs, ...step }] of spec.steps.entries()) {
+      const waits = lateInputs && sandbox.liveFolders;
+      if (waits) late.set(index, lateInputs);
+      const given = step.kind === 'import' || waits ? null : await (lateInputs ?? step.inputs);
+      const inputs = given && (await stager.stage(index, given, step.kind === 'script' ? step.missing : undefined));
+      steps.push({
+        ...step,
+        waits,
+        inputs: step.kind === 'import' ? {} : inputs,
+        timeout: step.timeout ?? options.timeout,
+      });
     }
     const { cpu, memory, disk, processes } = options.resources;
     const description = {
       steps,
-      waits,
       files: spec.files,
       folder: Object.keys(spec.folder ?? {}),
       cwd: spec.cwd ?? '',
@@ -66,9 +69,14 @@ export function runHarness(
     const tries = spec.sharedProcess ? 2 : 1;
     const seconds = steps.reduce((sum, step) => sum + tries * step.timeout + SPARE_SECONDS.step, 0);
     const deadline = Math.ceil(seconds + PRELOAD_SECONDS + SPARE_SECONDS.run);
-    const deliver = async (inputs: Inputs): Promise<void> =>
-      writeAtomically(join(folders.task, 'inputs.json'), JSON.stringify(await stager.stage(0, inputs)));
-    const waitsFor = waits ? lateInputs.then(deliver) : undefined;
+    const deliver = async (): Promise<void> => {
+      for (const [index, coming] of late) {
+        const inputs = await coming;
+        const line = `${JSON.stringify(inputs && (await stager.stage(index, inputs)))}\n`;
+        writeFileSync(join(folders.task, `inputs-${index}.json`), line);
+      }
+    };
+    const waitsFor = late.size > 0 ? deliver() : undefined;
     waitsFor?.catch(() => {});
     const outcome = await sandbox
       .run({ image: spec.image, command: HARNESS_COMMAND, ...folders, deadline, waitsFor, options }, work)

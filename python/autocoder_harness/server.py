@@ -1,6 +1,5 @@
 """Imports the heavy modules once, then forks for each step."""
 
-import json
 import os
 import resource
 import sys
@@ -9,8 +8,9 @@ from contextlib import suppress
 from typing import NoReturn
 
 from . import child, preload
+from .late_inputs import step_with_inputs
 from .results import Results
-from .spec import TASK, spec
+from .spec import spec
 from .steps import run_step, runs_solution
 from .watchdog import require_own_namespace
 
@@ -22,21 +22,10 @@ def serve() -> NoReturn:
     require_own_namespace()
     prepare_process()
     preload.before_steps()
-    if spec["waits"]:
-        wait_for_inputs()
     results = Results()
     child.harness_fds.append(results.fd)
     run_steps(results)
     os._exit(0)
-
-
-def wait_for_inputs() -> None:
-    """The worker is still reading them. If it refuses them, it ends the sandbox."""
-    path = f"{TASK}/inputs.json"
-    while not os.path.exists(path):
-        time.sleep(0.01)
-    with open(path, "rb") as file:
-        spec["steps"][0]["inputs"] = json.load(file)
 
 
 def run_steps(results: Results) -> None:
@@ -46,8 +35,13 @@ def run_steps(results: Results) -> None:
     first_runs = runs[: -preload.MANY_RUNS]
     for step in first_runs:
         step["listModules"] = True
-    for index, step in enumerate(spec["steps"]):
-        if not step.get("onlyIfPassed"):
+    for index in range(len(spec["steps"])):
+        since = time.monotonic()
+        step = step_with_inputs(index)
+        waited = time.monotonic() - since
+        if step["inputs"] is None:
+            result = dict(SKIPPED)
+        elif not step.get("onlyIfPassed"):
             result = run_step(index, step["timeout"], results)
             passed = passed and result["exitCode"] == 0
         elif passed and spare > 0:
@@ -58,7 +52,7 @@ def run_steps(results: Results) -> None:
         else:
             result = dict(SKIPPED)
         modules = result.pop("modules", None)
-        results.add(result)
+        results.add({**result, "seconds": round(result["seconds"] + waited, 4)})
         if step.get("listModules") and isinstance(modules, list):
             for run in first_runs:
                 del run["listModules"]

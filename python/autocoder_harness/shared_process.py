@@ -7,7 +7,8 @@ import sys
 from functools import partial
 
 from . import child, programs, usage
-from .spec import CWD, Json, spec
+from .late_inputs import step_with_inputs
+from .spec import CWD, Json
 from .watchdog import Fork, Watchdog, end_all_processes
 
 
@@ -48,7 +49,7 @@ def serve(orders: int, harness_end: int) -> int:
     original = dict(encoded)
     while order := os.read(orders, 4):
         os.chdir(CWD)
-        code = programs.run_script("solution.py", programs.arguments(spec["steps"][int.from_bytes(order, "big")]))
+        code = programs.run_script("solution.py", programs.arguments(step_with_inputs(int.from_bytes(order, "big"))))
         replaced = streams != (sys.stdin, sys.stdout, sys.stderr) or any(stream.closed for stream in streams)
         if code or replaced or atexit._ncallbacks() != exit_handlers or has_threads() or has_children():
             return code
