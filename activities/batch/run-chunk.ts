@@ -5,7 +5,7 @@ import type { Counts } from '../../common/contracts/batch.js';
 import type { Inputs, StepResult } from '../../common/contracts/execution.js';
 import type { Mapping } from '../../common/contracts/tables.js';
 import type { Ref } from '../../common/contracts/values.js';
-import { AutoCoderError, messageOf } from '../../common/errors.js';
+import { AutoCoderError, isBadInput, messageOf } from '../../common/errors.js';
 import { mapEach, mapLimited } from '../../common/map-limited.js';
 import { TASK_FORMAT } from '../../common/older-worker.js';
 import type { Watch } from '../../lib/baseline/index.js';
@@ -52,10 +52,6 @@ interface Item {
   row: Row;
   renamed?: Mapping[];
   run?: { version: Runnable; inputs: Inputs; watch: Watch; bytes: number };
-}
-
-function isBadInput(error: unknown): boolean {
-  return error instanceof AutoCoderError && error.code === 'bad_input';
 }
 
 function fail(row: Row, error: string, cause = causeOf(error, basename(row.file))): void {

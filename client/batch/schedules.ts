@@ -7,7 +7,7 @@ import {
   ScheduleNotFoundError,
 } from '@temporalio/client';
 import { type BatchSummary, batchRequestSchema, type BatchRequest as Wire } from '../../common/contracts/batch.js';
-import { AutoCoderError } from '../../common/errors.js';
+import { AutoCoderError, isBadInput } from '../../common/errors.js';
 import { unwrapFailure } from '../../common/failures.js';
 import { hashOf } from '../../common/hash.js';
 import { explainUnknownField } from '../../common/older-worker.js';
@@ -136,7 +136,7 @@ export class Schedules {
     // A listing lags, so it may name a schedule that has just been deleted.
     const found = (await scheduleIds(this.#host.context)).map((id) =>
       this.#describe(id).catch((error: unknown) => {
-        if (!(error instanceof AutoCoderError && error.code === 'bad_input')) throw error;
+        if (!isBadInput(error)) throw error;
       }),
     );
     return (await Promise.all(found)).filter((info) => info !== undefined);

@@ -2,6 +2,7 @@
 import { randomBytes } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { createServer } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { gunzipSync } from 'node:zlib';
 import { beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import type { Settings } from '../../../common/settings.js';
@@ -78,6 +79,27 @@ export function conformance(
       expect(third.outputs.text === long).toBe(true);
       expect(third.outputs.folder).toEqual({ name: 'folder', files: {} });
       expect(missing.crash.type).toBe('FileNotFoundError');
+    });
+
+    it.each([false, true])('takes inputs that come late, or never (shared process: %s)', async (sharedProcess) => {
+      const late = (delay, value) => ({ kind: 'script', inputs: {}, lateInputs: sleep(delay, value) });
+      const other = { localPath: tmp.file('late.csv', 'a\n1\n'), name: 'late.csv' };
+      const results = await box.run(
+        [
+          late(0, { ...inputs, text: 'first' }),
+          late(900, null),
+          late(1200, { ...inputs, text: 'third', table: other }),
+          late(300, { ...inputs, text: 'fourth' }),
+        ],
+        { ...echo(), sharedProcess },
+      );
+      expect(results.map(({ outputs, skipped }) => skipped ?? outputs.text)).toEqual([
+        'first',
+        true,
+        'third',
+        'fourth',
+      ]);
+      expect(String(await content(results[2].outputs.table.blob))).toBe('a\n1\n');
     });
 
     it('names each output that is missing, mistyped, a link or a pipe', async () => {
