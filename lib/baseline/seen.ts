@@ -1,4 +1,5 @@
-import type { Block } from '../blocks/index.js';
+import { type Block, isBlock } from '../blocks/index.js';
+import type { Piece } from '../tables/index.js';
 
 /** Repeats are looked for among this many rows from the top, which bounds memory at 128 MB for each count. */
 export const ROWS_SEARCHED_FOR_REPEATS = 8_000_000;
@@ -39,6 +40,22 @@ function hashRange({ codes, starts, ends }: Block, first: number, end: number): 
   return (b >>> 11) * 2 ** 32 + (a >>> 0) || 1;
 }
 
+/** A hash for each row, or for its cell in one `column`. That of a blank cell is 0. */
+export function hashesOf(rows: Piece, column?: number): Float64Array {
+  const hashes = new Float64Array(rows.length);
+  if (!isBlock(rows)) {
+    for (const [row, { cells }] of rows.entries())
+      if (column === undefined) hashes[row] = hashCells(cells);
+      else if (cells[column]) hashes[row] = hashCells([cells[column]]);
+    return hashes;
+  }
+  const { starts, ends, width, length } = rows;
+  for (let row = 0, index = column ?? 0; row < length; row++, index += width)
+    if (column === undefined) hashes[row] = hashRange(rows, index, index + width);
+    else if (starts[index] !== ends[index]) hashes[row] = hashRange(rows, index, index + 1);
+  return hashes;
+}
+
 /** A set of rows, kept as hashes in one typed array: a `Set` would take ten times the memory. */
 export class Seen {
   private slots = new Float64Array(256);
@@ -49,14 +66,8 @@ export class Seen {
     return this.has(hashCells(cells));
   }
 
-  /** Adds the first `rows` of a block, or their cells in one column that are not blank. Counts those that were there. */
-  countRepeats(block: Block, rows: number, column?: number): number {
-    const { starts, ends, width } = block;
-    // With all the hashes at hand, the processor looks for several in memory at once.
-    const hashes = new Float64Array(rows);
-    for (let row = 0, index = column ?? 0; row < rows; row++, index += width)
-      if (column === undefined) hashes[row] = hashRange(block, index, index + width);
-      else if (starts[index] !== ends[index]) hashes[row] = hashRange(block, index, index + 1);
+  /** Adds the first `rows` hashes, and counts those that were there. The processor looks for several in memory at once. */
+  countRepeats(hashes: Float64Array, rows: number): number {
     let repeats = 0;
     for (let row = 0; row < rows; row++) if (hashes[row] !== 0 && this.has(hashes[row] as number)) repeats++;
     return repeats;

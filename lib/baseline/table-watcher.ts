@@ -3,18 +3,19 @@ import type { Anomaly } from '../../common/contracts/anomaly.js';
 import type { ColumnBaseline, TableBaseline } from '../../common/contracts/baseline.js';
 import type { TableContract } from '../../common/contracts/tables.js';
 import type { ColumnUse } from '../analysis/index.js';
-import type { Piece, Row, Watcher } from '../tables/index.js';
+import type { Observer, Row, Watcher } from '../tables/index.js';
 import { headOf } from './judge-rows.js';
 import { judgeTable } from './judge-table.js';
 import { learnTable, type Script } from './learn.js';
 import { likenessOf, withValuesMapped } from './mapped.js';
 import { outlineColumn, withComparisons } from './outline.js';
-import { Summariser, type TableSummary } from './summary.js';
+import { Summariser } from './summariser.js';
+import type { TableSummary } from './summary.js';
 
 /** Judges a table against its baseline, in the columns that the script reads. */
 export class TableJudge implements Watcher {
   /** The columns to summarise. */
-  readonly watched: ColumnBaseline[];
+  private readonly watched: ColumnBaseline[];
   private readonly usual: TableBaseline;
   private summariser?: Summariser;
   private summary?: TableSummary;
@@ -34,22 +35,15 @@ export class TableJudge implements Watcher {
     return usual ? likenessOf(usual, cells) : 0;
   }
 
-  start(names: string[]): (rows: Piece) => void {
-    const summariser = new Summariser(names, this.watched);
-    this.summariser = summariser;
-    return (rows) => summariser.add(rows);
+  start(names: string[]): Observer {
+    this.summariser = new Summariser(names, this.watched);
+    return this.summariser.observer();
   }
 
   async finish(rows: () => AsyncIterable<Row[]>, unit: string): Promise<Anomaly[]> {
-    const summary = this.summariser?.finish();
+    this.summary = this.summariser?.finish();
     this.summariser = undefined;
-    return summary ? this.judge(summary, rows, unit) : [];
-  }
-
-  /** In the place of `start` and `finish`, for a summary that was computed some other way. */
-  judge(summary: TableSummary, rows: () => AsyncIterable<Row[]>, unit: string): Promise<Anomaly[]> {
-    this.summary = summary;
-    return judgeTable(this.usual, summary, this.script.source, { rows, unit });
+    return this.summary ? judgeTable(this.usual, this.summary, this.script.source, { rows, unit }) : [];
   }
 
   /** The baseline of the table that was judged. */
@@ -70,9 +64,8 @@ export class TableLearner implements Watcher {
     private readonly use?: ColumnUse,
   ) {}
 
-  start(names: string[]): () => void {
+  start(names: string[]): undefined {
     this.names = names;
-    return () => {};
   }
 
   /** What to count depends on the kind of each column, so this reads the first rows before it reads them all. */

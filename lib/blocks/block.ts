@@ -1,8 +1,9 @@
-/** Rows of one width on consecutive lines. It lasts only until the next rows are asked for. */
+/** Consecutive rows of one width. It lasts only until the next rows are asked for. */
 export interface Block {
   text: string;
-  /** The text's UTF-16 codes, followed by those of any converted cells. */
+  /** The text's UTF-16 codes, followed by those of cells that were unescaped or converted, up to `used`. */
   codes: Uint16Array;
+  used: number;
   /** Where each cell begins and ends in `codes`, row after row. */
   starts: Int32Array;
   ends: Int32Array;
@@ -11,8 +12,8 @@ export interface Block {
   width: number;
   /** How many rows it has. */
   length: number;
-  /** Of its first row. */
-  line: number;
+  /** The line of each row, and then that of the row below the last. */
+  lines: Int32Array;
 }
 
 export const isBlock = (piece: Block | unknown[]): piece is Block => !Array.isArray(piece);
@@ -24,9 +25,11 @@ export function cellAt({ text, codes, starts, ends }: Block, index: number): str
   return Buffer.from(codes.buffer, codes.byteOffset + 2 * from, 2 * (to - from)).toString('utf16le');
 }
 
-export function cellIs({ text, starts, ends }: Block, index: number, cell: string): boolean {
+export function cellIs({ codes, starts, ends }: Block, index: number, cell: string): boolean {
   const from = starts[index] as number;
-  return (ends[index] as number) - from === cell.length && text.startsWith(cell, from);
+  if ((ends[index] as number) - from !== cell.length) return false;
+  for (let at = 0; at < cell.length; at++) if (codes[from + at] !== cell.charCodeAt(at)) return false;
+  return true;
 }
 
 /** Empties the cells that are one of `nulls`, and counts them. */

@@ -17,8 +17,8 @@ export class Dictionary {
   private pool = new Uint16Array(4 * LONGEST_CELL);
 
   /** `width` is that of the table. */
-  constructor(width: number) {
-    this.capacity = Math.min(MOST_CELLS, 2 ** Math.floor(Math.log2(MOST_IN_TABLE / width)));
+  constructor(width: number, most = MOST_CELLS) {
+    this.capacity = Math.min(most, 2 ** Math.floor(Math.log2(MOST_IN_TABLE / width)));
     this.slots = new Uint16Array(4 * this.capacity);
     this.starts = new Int32Array(this.capacity + 1);
   }

@@ -1,42 +1,28 @@
-// The rows and the text of a table in its canonical form.
-import { blankOut, isBlock } from '../blocks/index.js';
-import { BlockConverter, type Plan } from './fast/block-converter.js';
-import { splitCsv } from './fast/split.js';
+// Whether a table is canonical as it stands, and the writing and watching of one that is not.
+import { closeSync, openSync, writeFileSync } from 'node:fs';
+import { isBlock } from '../blocks/index.js';
+import type { CanonicalRows, Takers } from './canonical-rows.js';
+import { canonicalKind } from './cells/kind-of.js';
+import { Kind } from './cells/kinds.js';
+import type { Plan } from './fast/block-converter.js';
 import { openBytes } from './formats/bytes.js';
-import { CANONICAL, Mark, withLineFeeds } from './formats/csv.js';
+import { CANONICAL, csvLine, Mark, withLineFeeds } from './formats/csv.js';
 import { utf8Text } from './formats/encoding.js';
-import type { Body } from './layout/body.js';
+import { isText } from './layout/columns.js';
 import type { Layout } from './layout/header.js';
 import type { Scan } from './layout/scan.js';
 import type { Reading } from './reading.js';
-import type { Grid, Piece } from './types.js';
+import { splitShared } from './threads/ranges.js';
+import type { Grid, Observer } from './types.js';
 
-/** The canonical rows, a piece at a time. Converted columns are counted afresh. */
-export async function* canonicalPieces(body: Body, columns: Plan[], reading: Reading): AsyncGenerator<Piece> {
-  const nulls = reading.options.nulls && new Set(reading.options.nulls);
-  let index = 0;
-  let blocks: BlockConverter | undefined;
-  for await (const rows of body.pieces()) {
-    if (isBlock(rows)) {
-      if (nulls) blankOut(rows, nulls);
-      blocks ??= new BlockConverter(columns, rows.width);
-      yield blocks.convert(rows, index);
-      index += rows.length;
-      continue;
-    }
-    yield rows.map(({ cells, line, marks }) => {
-      const row = index++;
-      const converted = columns.map(({ at, convert, result }) => {
-        const cell = cells[at] ?? '';
-        if (cell === '' || nulls?.has(cell)) return '';
-        if (!convert) return cell;
-        const value = convert(cell);
-        result.add(value, line, row);
-        return value;
-      });
-      return { cells: converted, line, marks };
-    });
-  }
+/** A guess from the first rows that `ownText` will find the source's cells to be the canonical ones. */
+export function seemsCanonical({ text }: Grid, { header, start, names, head }: Layout, { contract }: Reading): boolean {
+  if (!text || !header || start !== 1 || !contract?.columns.every(({ name }, at) => name === names[at])) return false;
+  const fits = (cell: string, at: number): boolean => {
+    const kind = canonicalKind(cell);
+    return contract.columns[at]?.type === 'str' || (kind === undefined ? isText(cell) : kind !== Kind.missing);
+  };
+  return head.every(({ cells }) => cells.every(fits));
 }
 
 /** The source's own text, if at most its encoding and line ends keep it from being canonical. */
@@ -47,7 +33,7 @@ export function ownText(
   columns: (Plan & { name: string })[],
 ): 'canonical' | AsyncIterable<string> | undefined {
   if (!text || !header || start !== 1 || !body.untouched || nulled > 0) return undefined;
-  const same = columns.every(({ name, at, convert }, index) => at === index && name === header.cells[at] && !convert);
+  const same = columns.every(({ name, at, rule }, index) => at === index && name === header.cells[at] && !rule);
   if (!same || columns.length !== header.cells.length) return undefined;
   const marks = (header.marks | body.marks) & ~Mark.quoted;
   if (marks === Mark.carriageReturn) return withLineFeeds(text.chunks());
@@ -55,11 +41,28 @@ export function ownText(
   return text.plain ? 'canonical' : text.chunks();
 }
 
-/** The data rows of a canonical file that was written. Their lines are not those of the source. */
-export async function* writtenPieces(path: string, width: number, reading: Reading): AsyncGenerator<Piece> {
+export async function writeCanonical(
+  path: string,
+  names: string[],
+  rows: CanonicalRows,
+  takers: Takers,
+): Promise<void> {
+  const file = openSync(path, 'w');
+  try {
+    writeFileSync(file, csvLine(names));
+    await rows.giveTo({ ...takers, write: (bytes) => writeFileSync(file, bytes) });
+  } finally {
+    closeSync(file);
+  }
+}
+
+/** Shows the data rows of a canonical file that the script is reading. Their lines are not those of the source. */
+export async function watchWritten(path: string, width: number, watch: Observer, reading: Reading): Promise<void> {
+  const text = utf8Text(openBytes(path, reading), reading);
+  const work = { ...watch, besideScript: true };
   let header = true;
-  for await (const piece of splitCsv(utf8Text(openBytes(path, reading), reading).chunks(), CANONICAL, width, 1)) {
-    yield header && !isBlock(piece) ? piece.slice(1) : piece;
+  for await (const piece of splitShared(text, { dialect: CANONICAL, width, above: 1 }, reading, work)) {
+    watch.add(header && !isBlock(piece) ? piece.slice(1) : piece);
     header &&= piece.length === 0;
   }
 }

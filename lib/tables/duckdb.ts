@@ -1,6 +1,6 @@
 import { mkdtemp, rm, symlink } from 'node:fs/promises';
-import { availableParallelism } from 'node:os';
 import { join, resolve } from 'node:path';
+import { usableCores } from './threads/cores.js';
 
 export interface Database {
   /** The file that the database was opened on, as an SQL string. */
@@ -20,7 +20,7 @@ export async function withDatabase<T>(
   const folder = await mkdtemp(join(resolve(scratch), 'duckdb-'));
   const instance = await DuckDBInstance.create(':memory:', {
     memory_limit: '800MB',
-    threads: String(Math.min(4, availableParallelism())),
+    threads: String(Math.min(4, usableCores())),
     temp_directory: join(folder, 'spill'),
     autoinstall_known_extensions: 'false',
   });

@@ -2,7 +2,8 @@
 
 import type { ColumnType } from '../../common/contracts/tables.js';
 import { count } from '../../common/text.js';
-import { canonicalPieces, ownText, writtenPieces } from './canonical.js';
+import { ownText, seemsCanonical, watchWritten, writeCanonical } from './canonical.js';
+import { CanonicalRows } from './canonical-rows.js';
 import { type Conversion, Converter } from './cells/conversion.js';
 import { Kind } from './cells/kinds.js';
 import { type Found, Tally } from './cells/tally.js';
@@ -11,9 +12,8 @@ import { matchColumns, strayWord, typeDifference } from './contract/contract.js'
 import { cureOfDrift, lackingInWords } from './contract/drift.js';
 import { ValueMapper, withNamesMapped } from './contract/mappings.js';
 import { propose, sparesOf } from './contract/proposals.js';
-import { BlockWriter } from './fast/block-writer.js';
 import { rowsOf } from './fast/rows.js';
-import { csvLine, writePieces } from './formats/csv.js';
+import { writePieces } from './formats/csv.js';
 import { Body } from './layout/body.js';
 import { extent } from './layout/columns.js';
 import { scanData } from './layout/extras.js';
@@ -126,9 +126,13 @@ export async function readTable(opened: Grid, reading: Reading, onReady: (path?:
     throw reading.pastLimit(`the table has ${layout.names.length} columns, and the limit is ${LIMITS.columns}`);
   const mapper = new ValueMapper(layout, reading);
   const grid = mapper.apply(await withMergesFilled(opened, layout, reading));
-  const scanned = await scanData(grid, layout, reading);
+  const { watcher } = reading.settings;
+  // A caller who waits for a large file gets it sooner if it is watched afterwards, while the script runs.
+  const awaited = grid.pieces !== undefined && reading.settings.onReady !== undefined;
+  const early = grid.pieces && !awaited && seemsCanonical(grid, layout, reading) && watcher?.start(layout.names);
+  const scanned = await scanData(grid, layout, reading, early || undefined);
   const { rows } = scanned.body;
-  reading.notes.push(...scanned.body.notes());
+  reading.notes.push(...scanned.body.events.notes(reading));
   if (scanned.nulled > 0)
     reading.notes.push(`${count(scanned.nulled, 'cell')} became blank, as the nulls option asks.`);
   if (rows === 0) reading.notes.push('The table has no data rows.');
@@ -146,7 +150,7 @@ export async function readTable(opened: Grid, reading: Reading, onReady: (path?:
   const converter = new Converter(matched, grid, reading, unmatched);
   const planned = matched.map((column): Planned => {
     const conversion = converter.conversionOf(column);
-    return { ...column, ...conversion, result: conversion.convert ? new Tally() : column.tally };
+    return { ...column, ...conversion, result: conversion.rule ? new Tally() : column.tally };
   });
   const checkers = planned.flatMap(
     ({ wanted }, at) => wanted?.checks?.map((check) => new Checker(check, wanted, at, reading)) ?? [],
@@ -154,31 +158,25 @@ export async function readTable(opened: Grid, reading: Reading, onReady: (path?:
 
   const own = mapper.used ? undefined : ownText(grid, layout, scanned, planned);
   const path = own === 'canonical' ? undefined : reading.temporary('.csv');
-  const canonical = (): AsyncGenerator<Piece> =>
-    canonicalPieces(new Body(grid, layout, reading, scanned.omitted), planned, reading);
+  const canonical = (): CanonicalRows =>
+    new CanonicalRows(new Body(grid, layout, reading, scanned.omitted), planned, reading.options.nulls);
   async function* again(): AsyncGenerator<Row[]> {
-    for await (const piece of canonical()) yield rowsOf(piece);
+    for await (const piece of canonical().pieces()) yield rowsOf(piece);
   }
-  const { watcher } = reading.settings;
-  const check = (piece: Piece): void => {
+  const checkAll = (piece: Piece): void => {
     const batch = rowsOf(piece);
     for (const checker of checkers) checker.add(batch);
   };
-  const observers = checkers.length > 0 ? [check] : [];
-  const watch = watcher?.start(planned.map(({ name }) => name));
-  // A caller who waits for a large file gets it sooner if it is watched afterwards. Quotes may lengthen a huge row.
+  const check = checkers.length > 0 ? checkAll : undefined;
+  const names = planned.map(({ name }) => name);
+  const watched =
+    early && own && names.length === layout.names.length && names.every((name, at) => name === layout.names[at]);
+  const watch = watched ? undefined : watcher?.start(names);
+  // Quotes may lengthen a huge row past what can be read back.
   const longestRow = planned.reduce((sum, { tally }) => sum + tally.longest, 0);
-  const afterwards = !own && grid.pieces && reading.settings.onReady && longestRow < LIMITS.rowCharacters / 4;
-  if (watch && !afterwards) observers.push(watch);
-  async function* lines(): AsyncGenerator<string | Uint8Array> {
-    const writer = new BlockWriter();
-    yield csvLine(planned.map(({ name }) => name));
-    for await (const batch of canonical()) {
-      for (const observe of observers) observe(batch);
-      yield writer.write(batch);
-    }
-  }
-  if (path && own !== 'canonical') await writePieces(path, own ?? lines());
+  const afterwards = !own && awaited && longestRow < LIMITS.rowCharacters / 4;
+  if (path && !own) await writeCanonical(path, names, canonical(), { check, watch: afterwards ? undefined : watch });
+  else if (path && own && own !== 'canonical') await writePieces(path, own);
 
   const columns = planned.map((plan) => {
     const column = describeColumn(plan, rows, reading);
@@ -199,16 +197,15 @@ export async function readTable(opened: Grid, reading: Reading, onReady: (path?:
   if (contract && (unmatched || differences.length > 0)) {
     const spares = lacking.length > 0 ? await sparesOf(planned, columns, again()) : [];
     const proposals = propose(lacking, contract.columns, layout.header || grid.names ? spares : [], watcher);
-    const names = (spares.length > 0 ? spares : found).map(({ name }) => name);
-    const all = [...clashes, ...lackingInWords(proposals, names), ...differences];
+    const present = (spares.length > 0 ? spares : found).map(({ name }) => name);
+    const all = [...clashes, ...lackingInWords(proposals, present), ...differences];
     const drift = `${source.name} does not fit the task. ${all.slice(0, 15).join(' ')}`;
     const cure = cureOfDrift(proposals, reading.clashing, differences.length > 0, matched.map(strayWord).find(Boolean));
     return { path, table, violations: [], drift, cure };
   }
   if (checkers.length === 0 || !reading.options.enforceConstraints) onReady(path);
-  if (own && observers.length > 0)
-    for await (const batch of canonical()) for (const observe of observers) observe(batch);
-  if (watch && afterwards && path) for await (const piece of writtenPieces(path, planned.length, reading)) watch(piece);
+  if (own && (check || watch)) await canonical().giveTo({ check, watch }, awaited);
+  if (watch && afterwards && path) await watchWritten(path, names.length, watch, reading);
   const violations = checkers.flatMap((checker) => checker.violation() ?? []);
   if (violations.length > 0 && reading.options.enforceConstraints) throw reading.error(violations.join(' '));
   const anomalies = [...reading.anomalies, ...((await watcher?.finish(again, grid.unit)) ?? [])];

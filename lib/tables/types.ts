@@ -26,15 +26,42 @@ export interface ReadSettings {
   watcher?: Watcher;
   /** Both ways give the same result. By default, all but small CSV files go the fast way. */
   way?: 'fast' | 'careful';
+  /** Has threads read ranges of so many bytes, however small the file is, and is told who read each. */
+  ranges?: { bytes: number; onRead?(byThread: boolean): void };
   /** Is told of the canonical table once nothing can refuse it, which may be well before its anomalies are known. */
   onReady?(file: Pick<Input, 'path' | 'name'>): void;
   signal?: AbortSignal;
 }
 
+/** Work on a table's rows that threads can do, each for a range of them. Jobs and parts are plain data. */
+export interface SharedWork<Job = unknown, Part = unknown> {
+  /** The address of a module whose `startRange(job)` gives a `RangeWork`. */
+  module: string;
+  /** It may hold guesses about the rows above the range. */
+  job(): Job;
+  /** Whether merging the part gives just what reading its rows would, now that the rows above it are known. */
+  admits?(part: Part): boolean;
+  /** Parts come in order. A part's own lines count from 1, and so many `lines` are above it. */
+  merge(part: Part, lines: number): void;
+  /** Whether the script runs meanwhile, and needs a core. */
+  besideScript?: boolean;
+}
+
+/** A thread's side of that work. */
+export interface RangeWork<Part = unknown> {
+  add(rows: Piece): void;
+  finish(): Part;
+}
+
+/** Takes a table's canonical rows in order, or what threads made of them. It must not rely on their lines. */
+export interface Observer extends SharedWork {
+  add(rows: Piece): void;
+}
+
 /** Is shown every canonical row of a table, and says how the table differs from the ordinary. */
 export interface Watcher {
-  /** Gives what takes the rows of a table with these columns, in order. It must not rely on their lines. */
-  start(names: string[]): (rows: Piece) => void;
+  /** For a table with these columns. Each start forgets the rows of the one before. */
+  start(names: string[]): Observer | undefined;
   /** How much these cells look like those of a column that the table lacks, from -1 to 1. */
   likeness?(column: string, cells: string[]): number;
   /** Called only for a table that fits its contract. `rows` reads it again, to find examples. */
@@ -95,8 +122,11 @@ export interface Grid {
   merges?: Merge[];
   stored?: Stored;
   batches(): AsyncIterable<Row[]>;
-  /** The same rows, the fast way: below the first `above`, ordinary rows of `width` cells come as blocks. */
-  pieces?(width: number, above: number): AsyncIterable<Piece>;
+  /**
+   * The same rows, the fast way: below the first `above`, ordinary rows of `width` cells come as blocks. Rows that
+   * threads have done the `work` on do not come at all.
+   */
+  pieces?(width: number, above: number, work?: SharedWork): AsyncIterable<Piece>;
 }
 
 export interface Example {
@@ -160,5 +190,13 @@ export interface Text {
   encoding: string;
   /** Whether the source's bytes are this very text in UTF-8, with no byte-order mark. */
   plain: boolean;
-  chunks(): AsyncIterable<string>;
+  /** Its file, if any range of it that begins after a line feed can be decoded alone. */
+  file?: { path: string; size: number };
+  chunks(range?: Range): AsyncIterable<string>;
+}
+
+/** Of a file's bytes. `to` is the first that does not belong to it. */
+export interface Range {
+  from: number;
+  to: number;
 }

@@ -1,5 +1,6 @@
 // Money and percentages: `$1,200.00`, `(20.25)`, `-4,50 €`, `CHF 12.–`, `11.86%`.
 import type { Example } from '../types.js';
+import { moved, type Offset } from './examples.js';
 
 /** Each sign or local name, with the currencies that it may stand for. */
 const SIGNS: Record<string, string> = {
@@ -115,6 +116,12 @@ export class Amounts {
   rival?: Example & { unit: string };
   /** The first number with no unit that is larger than `plainAbove`. */
   plain?: Example;
+  /** For a range: the guess at the unit of the rows above it. */
+  private inherited?: Amounts['unit'];
+
+  static forRange({ takesPercent, plainAbove, unit }: ReturnType<Amounts['job']>): Amounts {
+    return Object.assign(new Amounts(takesPercent, plainAbove), { unit, inherited: unit });
+  }
 
   constructor(
     private readonly takesPercent: boolean,
@@ -136,6 +143,26 @@ export class Amounts {
     else if (unit !== this.unit.unit && !SIGNS[unit]?.includes(' ')) this.unit = { ...example, unit };
     this.first ??= example;
     return number;
+  }
+
+  /** Whether the digits of this amount can no longer matter. */
+  isSettledFor(cell: string): boolean {
+    return this.plain !== undefined || parseAmount(cell)?.unit !== '';
+  }
+
+  job(): { takesPercent: boolean; plainAbove: number; unit: Amounts['unit'] } {
+    return { takesPercent: this.takesPercent, plainAbove: this.plainAbove, unit: this.unit };
+  }
+
+  /** Whether `next` began with the right unit, or met none. */
+  admits(next: Amounts): boolean {
+    return !next.unit || next.inherited?.unit === this.unit?.unit;
+  }
+
+  merge(next: Amounts, offset: Offset): void {
+    for (const name of ['first', 'plain'] as const) this[name] ??= moved(next[name], offset);
+    this.rival ??= moved(next.rival, offset);
+    if (next.unit !== next.inherited) this.unit = moved(next.unit, offset);
   }
 
   seePlain(cell: string, line: number, row: number): void {

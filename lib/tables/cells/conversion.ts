@@ -4,14 +4,12 @@ import { count } from '../../../common/text.js';
 import { nameKey, unwrap } from '../names.js';
 import { quoted, type Reading } from '../reading.js';
 import { type Example, type Grid, isNumeric } from '../types.js';
-import { hundredth, parseAmount } from './amounts.js';
 import { latestYear, sayCentury } from './century.js';
 import { checkDigits, lookalike } from './codes.js';
 import { Conventions, type Doubt, dateMarkOf, ORDERS, POINTS } from './conventions.js';
-import { isoDate } from './dates.js';
 import { type Family, Kind } from './kinds.js';
-import { asciiNumber, type DecimalMark, plainNumber, wholeIfPossible } from './numbers.js';
-import { type Found, isMissing } from './tally.js';
+import { type Rule, valueConverter } from './rule.js';
+import type { Found } from './tally.js';
 import { checkUnits, mixedUnits, unitsOf } from './units.js';
 
 export interface Conversion {
@@ -21,11 +19,7 @@ export interface Conversion {
   unit?: string;
   written?: Written;
   /** Undefined when the cells are canonical already. */
-  convert?: (cell: string) => string;
-  /** Set if all that `convert` does to a plain numeral with this decimal mark, or with none, is to write it plainly. */
-  keepsDigits?: DecimalMark;
-  /** Whether `convert` ends its result with a cell's own time, such as `23:59:00`, whatever that time is. */
-  keepsClock?: boolean;
+  rule?: Rule;
 }
 
 const RESPELLED = [Kind.oneComma, Kind.groupedPoint, Kind.comma, Kind.spaced, Kind.paddedInt, Kind.code];
@@ -102,24 +96,21 @@ export class Converter {
     if (typeof mark !== 'string') return this.unsure(column, mark);
     const amount = tally.amounts?.unit ?? tally.amounts?.first;
     const example = amount ?? tally.first(...RESPELLED, ...(mark === ',' ? [Kind.onePoint] : []));
-    const respell = (cell: string): string => {
-      const parsed = amount && parseAmount(asciiNumber(cell));
-      const number = plainNumber(parsed?.number ?? cell, mark);
-      return parsed?.unit === '%' ? hundredth(number) : number;
-    };
     const [unit] = unitsOf(column, this.grid);
     const what = unit === '%' ? 'percentages' : unit ? `amounts in ${unit}` : 'numbers';
-    if (example) this.noteReading(name, `${what} with a decimal ${mark === '.' ? 'point' : 'comma'}`, example, respell);
-    if (this.heeds(column)) checkUnits(column, this.grid, this.reading);
-    const plain = example || tally.padded ? respell : undefined;
     const marked = tally.count(...MARKED) > 0;
     const whole = (wanted?.type === 'int' || wanted?.type === 'bigint') && marked;
+    const respell = example !== undefined || tally.padded;
+    const percent = tally.amounts?.unit?.unit === '%';
+    const rule: Rule = { to: 'number', mark, respell, amounts: amount !== undefined, percent, whole };
+    const spelled = `${what} with a decimal ${mark === '.' ? 'point' : 'comma'}`;
+    if (example) this.noteReading(name, spelled, example, valueConverter({ ...rule, whole: false }));
+    if (this.heeds(column)) checkUnits(column, this.grid, this.reading);
     return {
       family: 'numbers',
       unit,
       written: marked && !this.conventions.isStored(column) ? { decimal: mark } : undefined,
-      convert: whole ? (cell) => wholeIfPossible(plain?.(cell) ?? cell) : plain,
-      keepsDigits: whole ? undefined : mark,
+      rule: whole || respell ? rule : undefined,
     };
   }
 
@@ -132,17 +123,17 @@ export class Converter {
     const spelling = timed ? ((wanted?.type === 'datetime' ? wanted.spelling : undefined) ?? own) : undefined;
     const canonical = spelling === ' ' ? Kind.isoSpaceTime : spelling ? Kind.isoTime : Kind.isoDate;
     const latest = tally.signs.shortYears.size > 0 ? latestYear(column) : undefined;
-    const convert = (cell: string): string => isoDate(asciiNumber(cell), order, spelling, latest);
+    const rule: Rule = { to: 'date', order, separator: spelling, latest };
     const ordered = tally.first(Kind.eitherFirst) ?? tally.first(Kind.dayFirst, Kind.monthFirst, Kind.yearFirst);
     const example = ordered ?? tally.first(Kind.date);
-    if (example) this.noteReading(name, ordered ? `dates with the ${ORDERS[order]}` : 'dates', example, convert);
+    if (example)
+      this.noteReading(name, ordered ? `dates with the ${ORDERS[order]}` : 'dates', example, valueConverter(rule));
     if (latest) sayCentury(column, this.heeds(column), this.reading);
     return {
       family: 'dates',
       spelling,
       written: ordered && { dateOrder: order, dateMark: dateMarkOf(ordered) },
-      convert: tally.padded || tally.kinds().some((kind) => kind !== canonical) ? convert : undefined,
-      keepsClock: spelling !== undefined,
+      rule: tally.padded || tally.kinds().some((kind) => kind !== canonical) ? rule : undefined,
     };
   }
 
@@ -156,7 +147,7 @@ export class Converter {
     return {
       family: 'booleans',
       spelling,
-      convert: same ? undefined : (cell) => (/^t/i.test(cell) ? spelling : opposite),
+      rule: same ? undefined : { to: 'bool', yes: spelling, no: opposite },
     };
   }
 
@@ -189,7 +180,7 @@ export class Converter {
     if (unwraps) this.noteReading(name, 'text', tally.wrapped as Example, quoted);
     return {
       written: tally.signs.shortened > 0 ? { scientific: true } : undefined,
-      convert: unwraps ? unwrap : undefined,
+      rule: unwraps ? { to: 'text' } : undefined,
     };
   }
 
@@ -208,14 +199,7 @@ export class Converter {
       this.reading.notes.push(
         `In column ${quoted(name)}, ${count(tally.count(Kind.missing), 'cell')} such as ${quoted(missing.cell)} on ${this.reading.place(missing.line)} became blank.`,
       );
-    const { convert } = conversion;
-    if (!convert && !missing) return conversion;
-    return {
-      ...conversion,
-      convert: (cell) => {
-        const value = tally.wrapped ? unwrap(cell.trim()) : cell.trim();
-        return isMissing(value) ? '' : (convert?.(value) ?? value);
-      },
-    };
+    const rule: Rule | undefined = conversion.rule ?? (missing && { to: 'blank' });
+    return { ...conversion, rule: rule && { ...rule, wrapped: tally.wrapped !== undefined } };
   }
 }

@@ -40,6 +40,8 @@ export function asciiNumber(cell: string): string {
     : cell;
 }
 
+export const hasSpacedGroups = (cell: string): boolean => SPACED.test(cell);
+
 export function spelledNumberKind(cell: string): number | undefined {
   if (EXPONENT.test(cell)) return Number.isFinite(Number(cell)) ? Kind.point : undefined;
   if (ONE_COMMA.test(cell)) return Kind.oneComma;

@@ -1,6 +1,7 @@
 // What the spelling of a column's cells gives away, besides their kinds. Only cells that are not canonical come here.
 import type { Example } from '../types.js';
 import { shortYearOf } from './dates.js';
+import { moved, type Offset } from './examples.js';
 import { Kind } from './kinds.js';
 
 const OCTET = String.raw`(?:25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)`;
@@ -23,6 +24,19 @@ export class Signs {
   readonly shortYears = new Map<number, Example>();
   /** What those dates begin with. */
   readonly leads = new Set<number>();
+
+  /** The cells whose very digits have been counted, pairs apart. */
+  get rare(): number {
+    return this.addresses + this.lettered + this.shortened;
+  }
+
+  merge(next: Signs, offset: Offset): void {
+    for (const name of ['addresses', 'pairs', 'oddPairs', 'lettered', 'shortened'] as const) this[name] += next[name];
+    this.firstShortened ??= moved(next.firstShortened, offset);
+    for (const [year, example] of next.shortYears)
+      if (!this.shortYears.has(year)) this.shortYears.set(year, moved(example, offset));
+    for (const lead of next.leads) this.leads.add(lead);
+  }
 
   /** For any cell, even one of text. */
   seeShortened(cell: string, line: number, row: number): void {

@@ -1,44 +1,18 @@
 import type { ContractColumn } from '../../../common/contracts/tables.js';
 import { unwrap } from '../names.js';
 import type { Example } from '../types.js';
-import type { Amounts } from './amounts.js';
-import { type DateOrder, isCompactDate, isoKind, shortDateKind, spelledDateKind, splitClock } from './dates.js';
+import { Amounts } from './amounts.js';
+import { type DateOrder, isCompactDate, splitClock } from './dates.js';
+import { moved, type Offset } from './examples.js';
+import { bare, canonicalKind, isNumber, kindOf, spelledKind } from './kind-of.js';
 import { type Family, familyOf, KIND_COUNT, Kind } from './kinds.js';
-import { asciiNumber, plainNumberKind, spelledNumberKind } from './numbers.js';
+import { hasSpacedGroups } from './numbers.js';
 import { Signs } from './signs.js';
 
-const MISSING = 'NA N/A n/a na n.a. N.A. #N/A <NA> NaN nan NAN NaT NULL null Null None none nil \\N - -- – — ? .';
-const WORDS = new Map<string, number>([
-  ...MISSING.split(' ').map((word) => [word, Kind.missing] as const),
-  ...['inf', '-inf', 'Inf', '-Inf', 'Infinity', '-Infinity', 'infinity', '-infinity'].map(
-    (word) => [word, Kind.infinity] as const,
-  ),
-  ...['true', 'false'].map((word) => [word, Kind.lowerBool] as const),
-  ...['True', 'False'].map((word) => [word, Kind.titleBool] as const),
-  ...['TRUE', 'FALSE'].map((word) => [word, Kind.upperBool] as const),
-]);
-export const LONGEST_WORD = Math.max(...[...WORDS.keys()].map((word) => word.length));
-/** What a cell does to a tally: its kind, and whether it is a pair or an odd pair. */
-const Effect = { kind: 31, pair: 32, oddPair: 64 };
-
-function canonicalKind(cell: string): number | undefined {
-  if (cell === '') return Kind.blank;
-  return plainNumberKind(cell) ?? isoKind(cell) ?? (cell.length <= LONGEST_WORD ? WORDS.get(cell) : undefined);
-}
-
-function spelledKind(cell: string, order?: DateOrder): number {
-  if (cell.length > 64 || !/\d/.test(cell)) return Kind.text;
-  return shortDateKind(cell) ?? spelledNumberKind(cell) ?? spelledDateKind(cell, order) ?? Kind.text;
-}
-
-const bare = (cell: string): string => asciiNumber(unwrap(cell.trim()));
-const isNumber = (cell: string): boolean => familyOf(kindOf(cell)) === 'numbers';
-
-export function kindOf(cell: string): number {
-  return canonicalKind(cell) ?? canonicalKind(bare(cell)) ?? spelledKind(bare(cell));
-}
-
-export const isMissing = (cell: string): boolean => cell === '' || WORDS.get(cell) === Kind.missing;
+/** What a cell does to a tally. With `anyDigits`, so does every cell that has the same mask. */
+export const Effect = { kind: 31, pair: 32, oddPair: 64, amount: 128, anyDigits: 256 };
+/** A column is never plainly text before it has more cells of text than this. */
+const FEW_TEXTS = 20;
 
 /** A column of the source. */
 export interface Found {
@@ -56,6 +30,14 @@ export interface Expected {
   compactDates?: boolean;
   /** Absent where money and percentages are text. */
   amounts?: Amounts;
+}
+
+/** What a thread needs to go on with a column. `text` and the unit are guesses about the rows above its range. */
+export interface TallyJob {
+  order?: DateOrder;
+  compactDates: boolean;
+  amounts?: ReturnType<Amounts['job']>;
+  text: boolean;
 }
 
 /** Counts the kinds of cell in one column, and keeps the first of each. */
@@ -78,6 +60,14 @@ export class Tally {
   private amountCells = 0;
   private readonly order?: DateOrder;
   private readonly compactDates: boolean;
+  /** For a range: the guess, and how far the lead of text over other cells went against it. */
+  private guess?: { text: boolean; lead: number };
+
+  static forRange({ amounts, text, ...expected }: TallyJob): Tally {
+    const tally = new Tally({ ...expected, amounts: amounts && Amounts.forRange(amounts) });
+    tally.guess = { text, lead: 0 };
+    return tally;
+  }
 
   constructor({ order, compactDates = false, amounts }: Expected = {}) {
     this.order = order;
@@ -85,7 +75,7 @@ export class Tally {
     this.amounts = amounts;
   }
 
-  /** Gives the cell's kind. What is counted here must be known to `examine` too. */
+  /** Gives the cell's kind. What is counted here must be known to `examine` and `merge` too. */
   add(cell: string, line: number, row: number): number {
     if (cell === '') return Kind.blank;
     if (cell.length > this.longest) this.longest = cell.length;
@@ -107,17 +97,16 @@ export class Tally {
 
   /** Like `add`. Gives what `repeat` takes to add the same cell again, or 0 if only `add` can. */
   examine(cell: string, line: number, row: number): number {
-    const { signs } = this;
+    const { signs, amounts, amountCells } = this;
     const { pairs, oddPairs } = signs;
-    const rare = this.rareCells();
+    const [rare, unit] = [signs.rare, amounts?.unit];
     const kind = this.add(cell, line, row);
-    if (this.rareCells() > rare) return 0;
+    if (signs.rare > rare) return 0;
+    if (this.amountCells > amountCells)
+      return amounts?.unit === unit && amounts?.isSettledFor(bare(cell)) ? kind | Effect.amount | Effect.anyDigits : 0;
+    if (kind >= Kind.groupedPoint && kind <= Kind.spaced && this.goesByShape && hasSpacedGroups(cell))
+      return kind | Effect.anyDigits;
     return kind | (signs.pairs > pairs ? Effect.pair : 0) | (signs.oddPairs > oddPairs ? Effect.oddPair : 0);
-  }
-
-  private rareCells(): number {
-    const { addresses, lettered, shortened } = this.signs;
-    return addresses + lettered + shortened + this.amountCells;
   }
 
   repeat(effect: number, length: number, line: number): void {
@@ -127,6 +116,38 @@ export class Tally {
     (this.counts[effect & Effect.kind] as number)++;
     if (effect & Effect.pair) this.signs.pairs++;
     if (effect & Effect.oddPair) this.signs.oddPairs++;
+    if (effect & Effect.amount) this.amountCells++;
+  }
+
+  job(): TallyJob {
+    const { order, compactDates, amounts } = this;
+    return { order, compactDates, amounts: amounts?.job(), text: this.isPlainlyText() };
+  }
+
+  /** Whether the guesses held with which `next` was counted. It has the fields of a tally, but no methods. */
+  admits(next: Tally): boolean {
+    const { text = false, lead = 0 } = next.guess ?? {};
+    const texts = this.counts[Kind.text] as number;
+    const ahead = 2 * texts - this.filled + lead > 0;
+    const held = text ? texts > FEW_TEXTS && ahead : !ahead || texts + (next.counts[Kind.text] as number) <= FEW_TEXTS;
+    return held && (!next.amounts || this.amounts?.admits(next.amounts) === true);
+  }
+
+  merge(next: Tally, offset: Offset): void {
+    for (const [kind, count] of next.counts.entries()) {
+      if (count > 0) this.firsts[kind] ??= moved(next.firsts[kind], offset);
+      (this.counts[kind] as number) += count;
+    }
+    this.filled += next.filled;
+    this.amountCells += next.amountCells;
+    this.longest = Math.max(this.longest, next.longest);
+    if (next.filled > 0) this.lastLine = next.lastLine + offset.lines;
+    this.padded ||= next.padded;
+    this.timed ||= next.timed;
+    this.pastMidnight ||= next.pastMidnight;
+    this.wrapped ??= moved(next.wrapped, offset);
+    this.signs.merge(next.signs, offset);
+    if (next.amounts) this.amounts?.merge(next.amounts, offset);
   }
 
   /** Whether numerals that differ only in their digits have one effect, pairs apart. Once true, it stays true. */
@@ -137,7 +158,11 @@ export class Tally {
   /** Once a column is plainly text, nothing more is learned from a close look at each cell. */
   isPlainlyText(coming = 0): boolean {
     const texts = this.counts[Kind.text] as number;
-    return texts > 20 && 2 * texts > this.filled + coming;
+    const lead = 2 * texts - this.filled - coming;
+    const { guess } = this;
+    if (!guess) return texts > FEW_TEXTS && lead > 0;
+    if (guess.text ? lead < guess.lead : lead > guess.lead) guess.lead = lead;
+    return guess.text;
   }
 
   private uncommonKind(cell: string, line: number, row: number): number {

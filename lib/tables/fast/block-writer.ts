@@ -49,9 +49,11 @@ export class BlockWriter {
             if (!paired && code >> 11 === 0x1b) return -1;
             size = this.encodeWide(paired ? 0x10000 + ((code & 0x3ff) << 10) + (next & 0x3ff) : code, size);
             if (paired) at++;
-          } else if (code === DOUBLE_QUOTE || code === LF || code === CR) return -1;
-          else if (code !== COMMA || quoted) bytes[size++] = code;
-          else {
+          } else if (code !== COMMA && code !== DOUBLE_QUOTE && code !== LF && code !== CR) bytes[size++] = code;
+          else if (quoted) {
+            if (code === DOUBLE_QUOTE) bytes[size++] = code;
+            bytes[size++] = code;
+          } else {
             // The cell is written again, behind a quote.
             quoted = true;
             size = start;

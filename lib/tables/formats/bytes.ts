@@ -4,9 +4,10 @@ import { createGunzip } from 'node:zlib';
 import { hasCode, messageOf } from '../../../common/errors.js';
 import { LIMITS, sizeInWords } from '../limits.js';
 import type { Reading } from '../reading.js';
+import type { Range } from '../types.js';
 
 /** Small enough that a chunk's rows die young, and that other work gets a turn every few milliseconds. */
-const CHUNK_BYTES = 2 ** 16;
+export const CHUNK_BYTES = 2 ** 16;
 const HEAD_BYTES = 2 ** 18;
 
 /** A file's content. A small file is read once, and is all in `head`. */
@@ -41,9 +42,10 @@ export function openBytes(path: string, reading: Reading): Bytes {
   }
 }
 
-export async function* chunksOf(bytes: Bytes, signal?: AbortSignal): AsyncGenerator<Buffer> {
-  if (bytes.whole) return yield bytes.head;
-  for await (const block of createReadStream(bytes.path, { highWaterMark: 16 * CHUNK_BYTES })) {
+export async function* chunksOf(bytes: Bytes, signal?: AbortSignal, range?: Range): AsyncGenerator<Buffer> {
+  if (bytes.whole) return yield bytes.head.subarray(range?.from, range?.to);
+  const part = range && { start: range.from, end: range.to - 1 };
+  for await (const block of createReadStream(bytes.path, { highWaterMark: 16 * CHUNK_BYTES, ...part })) {
     signal?.throwIfAborted();
     for (let at = 0; at < block.length; at += CHUNK_BYTES) yield block.subarray(at, at + CHUNK_BYTES);
   }

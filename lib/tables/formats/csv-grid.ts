@@ -1,5 +1,5 @@
-import { splitCsv } from '../fast/split.js';
 import type { Reading } from '../reading.js';
+import { splitShared } from '../threads/ranges.js';
 import type { Grid, Row, Text } from '../types.js';
 import { type CsvDialect, parseCsv, RowTooLong } from './csv.js';
 
@@ -25,7 +25,8 @@ export function csvGrid(text: Text, dialect: CsvDialect, small: boolean, reading
     }
   }
   const batches: Grid['batches'] = () => withinLimits(parseCsv(text.chunks(), dialect));
-  const pieces: Grid['pieces'] = (width, above) => withinLimits(splitCsv(text.chunks(), dialect, width, above));
+  const pieces: Grid['pieces'] = (width, above, work) =>
+    withinLimits(splitShared(text, { dialect, width, above }, reading, work));
   const { way = small ? 'careful' : 'fast' } = reading.settings;
   const { delimiter, quote } = dialect;
   return {

@@ -84,6 +84,12 @@ export class CsvParser {
     this.line += lines;
   }
 
+  /** The rows that are complete, though `parse` would have waited for more text before it looked. */
+  catchUp(): Row[] {
+    this.retryAt = 0;
+    return this.parse('');
+  }
+
   /** The rows that this chunk completes. */
   parse(chunk: string, last = false, most = Number.POSITIVE_INFINITY): Row[] {
     let text = this.rest + chunk;

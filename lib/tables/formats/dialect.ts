@@ -1,8 +1,8 @@
 // Finds a CSV file's delimiter and quotes: the ones under which its rows have one width and its cells look whole.
 
 import type { ReadOptions, SampleLayout } from '../../../common/contracts/tables.js';
+import { kindOf } from '../cells/kind-of.js';
 import { familyOf } from '../cells/kinds.js';
-import { kindOf } from '../cells/tally.js';
 import { nameCounter } from '../names.js';
 import type { Reading } from '../reading.js';
 import type { Row } from '../types.js';

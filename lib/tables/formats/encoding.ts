@@ -1,12 +1,14 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import { StringDecoder } from 'node:string_decoder';
 import { quoted, type Reading } from '../reading.js';
-import type { Text } from '../types.js';
+import type { Range, Text } from '../types.js';
 import { type Bytes, chunksOf, startsWith } from './bytes.js';
 
 const MARKS = { fffe0000: 'utf-32le', '0000feff': 'utf-32be', efbbbf: 'utf-8', fffe: 'utf-16le', feff: 'utf-16be' };
 /** Not tabs, line ends, the escapes of terminal colours, or the separators that some exports use. */
 const CONTROLS = /[^\t-\r\cZ-\uffff]/g;
+/** Encodings in which byte 10 is always a line feed, and what follows it does not depend on what came before. */
+const DIVISIBLE = /^(?:utf-8|(?:windows-?|cp)125\d|iso-?8859-\d+|latin-?\d)$/;
 const EVIDENCE_BYTES = 2 ** 15;
 
 function markedEncoding(head: Buffer): string | undefined {
@@ -63,11 +65,17 @@ async function evidenceOf(bytes: Bytes, reading: Reading): Promise<Buffer> {
   return Buffer.from(evidence, 'latin1');
 }
 
-async function* decode(bytes: Bytes, encoding: string, reading: Reading): AsyncGenerator<string> {
-  const decoder =
-    encoding === 'utf-8' ? new StringDecoder() : (await import('iconv-lite')).default.getDecoder(encoding);
-  let first = true;
-  for await (const chunk of chunksOf(bytes, reading.signal)) {
+export async function decoderOf(
+  encoding: string,
+): Promise<{ write(bytes: Buffer): string; end(): string | undefined }> {
+  if (encoding === 'utf-8') return new StringDecoder();
+  return (await import('iconv-lite')).default.getDecoder(encoding);
+}
+
+async function* decode(bytes: Bytes, encoding: string, reading: Reading, range?: Range): AsyncGenerator<string> {
+  const decoder = await decoderOf(encoding);
+  let first = !range?.from;
+  for await (const chunk of chunksOf(bytes, reading.signal, range)) {
     const text = decoder.write(chunk);
     yield first ? text.replace(/^\ufeff+/, '') : text;
     first = false;
@@ -110,21 +118,19 @@ async function sampleEncoding(bytes: Bytes, reading: Reading): Promise<string | 
   return fits && !head.slice(0, -4).includes('\ufffd') ? encoding : undefined;
 }
 
-export function utf8Text(bytes: Bytes, reading: Reading): Text {
-  return { encoding: 'utf-8', plain: true, chunks: () => decode(bytes, 'utf-8', reading) };
+function textOf(bytes: Bytes, encoding: string, plain: boolean, reading: Reading): Text {
+  const file = DIVISIBLE.test(encoding) ? { path: bytes.path, size: bytes.size } : undefined;
+  return { encoding, plain, file, chunks: (range) => decode(bytes, encoding, reading, range) };
 }
+
+export const utf8Text = (bytes: Bytes, reading: Reading): Text => textOf(bytes, 'utf-8', true, reading);
 
 export async function openText(bytes: Bytes, reading: Reading): Promise<Text> {
   const marked = markedEncoding(bytes.head);
   const stated =
     marked ?? (await chosenEncoding(reading)) ?? (await sampleEncoding(bytes, reading)) ?? evidentEncoding(bytes.head);
-  const as = (encoding: string, plain = false): Text => ({
-    encoding,
-    plain,
-    chunks: () => decode(bytes, encoding, reading),
-  });
   if ((stated ?? 'utf-8') === 'utf-8' && (await isAllUtf8(bytes, reading)))
-    return as('utf-8', !marked && bytes.path === reading.source.path);
+    return textOf(bytes, 'utf-8', !marked && bytes.path === reading.source.path, reading);
   let encoding = stated;
   if (!encoding) {
     const { guessCodePage } = await import('./code-page.js');
@@ -139,7 +145,7 @@ export async function openText(bytes: Bytes, reading: Reading): Promise<Text> {
         `The file is not UTF-8. It was read as ${encoding}, which gives ${quoted(guess.example)}. If that is wrong, name the encoding, as in ${reading.option('encoding', encoding)}.`,
       );
   }
-  const text = as(encoding);
+  const text = textOf(bytes, encoding, false, reading);
   if (!/^utf-?(16|32)/.test(encoding) || bytes.size % 2 === 1) await checkDecoding(text, reading);
   return text;
 }

@@ -30,7 +30,18 @@ function mended(xml: Buffer): Buffer {
   return Buffer.from(text, 'latin1');
 }
 
+/** The library prints complaints about the number formats of an ODS file, which change no value. */
 export function readBook(path: string): WorkBook {
+  const { error } = console;
+  console.error = () => {};
+  try {
+    return parseBook(path);
+  } finally {
+    console.error = error;
+  }
+}
+
+function parseBook(path: string): WorkBook {
   const content = readFileSync(path);
   const options = { dense: true, cellNF: true, cellText: false, cellHTML: false, sheetStubs: true, raw: true };
   if (content.toString('hex', 0, 4) !== '504b0304') return read(content, options);

@@ -1,14 +1,17 @@
 // Picks a table's data rows out of its grid, and accounts for every row that is not one.
 
+import type { ReadOptions } from '../../../common/contracts/tables.js';
 import { count } from '../../../common/text.js';
 import { type Block, cellIs, isBlock } from '../../blocks/index.js';
 import { rowsOf } from '../fast/rows.js';
 import { Mark } from '../formats/csv.js';
 import { LIMITS } from '../limits.js';
-import { quoted, type Reading, some } from '../reading.js';
-import type { Grid, Piece, Row } from '../types.js';
+import { quoted, Reading } from '../reading.js';
+import type { Grid, Piece, Row, SharedWork } from '../types.js';
 import { extent } from './columns.js';
+import { Events } from './events.js';
 import type { Layout } from './header.js';
+import { hasValue, isRule, repeats } from './non-data.js';
 
 const UNUSUAL = Mark.trimmed | Mark.composed | Mark.strayQuote | Mark.unclosedQuote | Mark.multiline;
 
@@ -24,28 +27,9 @@ export interface Omitted {
   from?: number;
 }
 
-type Event = 'empty' | 'rule' | 'header' | 'ragged' | 'overhang' | 'trimmed' | 'composed' | 'strayQuote' | 'swallowed';
-
-/** A line that is drawn with characters, as under a header, or the fence around a table copied from a page. */
-function isRule(cells: string[]): boolean {
-  const first = cells[0]?.[0];
-  if (first !== undefined && first !== '-' && first !== '=' && first !== '`') return false;
-  return cells.every((cell) => /^(?:-*|={2,}|`{3,})$/.test(cell));
-}
-
-/** Whether a row has a cell that ends as no cell of an empty row or of a rule does. */
-function hasValue({ codes, starts, ends, width }: Block, row: number): boolean {
-  for (let index = row * width; index < (row + 1) * width; index++) {
-    const last = codes[(ends[index] as number) - 1];
-    if (ends[index] !== starts[index] && last !== 45 && last !== 61 && last !== 96) return true;
-  }
-  return false;
-}
-
-const repeats = (cells: string[], header?: Row): boolean =>
-  cells[0] === header?.cells[0] &&
-  cells.every((cell, at) => cell === header?.cells[at]) &&
-  extent(cells) === extent(header?.cells ?? []);
+/** What a thread needs to pick the data rows out of a range, and what it says of them. */
+export type BodyJob = { dialect: Grid['dialect']; layout: Layout; options: ReadOptions };
+export type BodyPart = { rows: number; marks: number; events: Events['seen'] };
 
 /** One pass over the data rows. */
 export class Body {
@@ -60,7 +44,7 @@ export class Body {
   private gap = false;
   private resumed = false;
   private firstRagged?: { row: Row; length: number };
-  private readonly events = new Map<Event, { total: number; lines: number[] }>();
+  readonly events = new Events();
   private readonly width: number;
   /** Cells up to the last one that has a name. */
   private readonly named: number;
@@ -80,21 +64,46 @@ export class Body {
     for await (const batch of this.grid.batches()) yield this.dataIn(batch);
   }
 
-  /** The same rows, as blocks where the grid has them and all their rows are plainly data. */
-  async *pieces(): AsyncGenerator<Piece> {
+  /** The same rows, as blocks where the grid has them and all their rows are plainly data. Threads may share the `work`. */
+  async *pieces(work?: SharedWork): AsyncGenerator<Piece> {
     const { grid, width } = this;
     if (!grid.pieces || width > WIDEST_BLOCK) return yield* this.batches();
-    for await (const piece of grid.pieces(width, this.above)) {
-      if (!isBlock(piece) || !this.isPlain(piece)) {
-        yield this.dataIn(rowsOf(piece));
-        continue;
-      }
-      for (let row = 0; row < piece.length; row++) this.marks |= piece.marks[row] as number;
-      this.rows += piece.length;
-      this.noteGap(piece.line);
-      this.noteResumption(piece.line);
-      yield piece;
-    }
+    for await (const piece of grid.pieces(width, this.above, this.omitted ? undefined : work)) yield this.select(piece);
+  }
+
+  /** The data rows of the grid's next piece. */
+  select(piece: Piece): Piece {
+    if (!isBlock(piece) || !this.isPlain(piece)) return this.dataIn(rowsOf(piece));
+    for (let row = 0; row < piece.length; row++) this.marks |= piece.marks[row] as number;
+    this.rows += piece.length;
+    this.noteGap(piece.lines[0] as number);
+    this.noteResumption(piece.lines[0] as number);
+    return piece;
+  }
+
+  job(): BodyJob {
+    const { grid, layout, reading } = this;
+    return { dialect: grid.dialect, layout: { ...layout, head: [], titles: [], start: 0 }, options: reading.options };
+  }
+
+  static forRange({ dialect, layout, options }: BodyJob): Body {
+    const reading = new Reading({ path: '', name: '', read: options }, { scratch: '' });
+    return new Body({ dialect, unit: 'line', async *batches() {} }, layout, reading);
+  }
+
+  part(): BodyPart {
+    return { rows: this.rows, marks: this.marks, events: this.events.seen };
+  }
+
+  /** An empty row, a header or a ragged row bears on the rows below it. */
+  admits({ events }: BodyPart): boolean {
+    return !this.gap && !this.resumed && !events.has('empty') && !events.has('header') && !events.has('ragged');
+  }
+
+  merge({ rows, marks, events }: BodyPart, lines: number): void {
+    this.rows += rows;
+    this.marks |= marks;
+    this.events.merge(events, lines);
   }
 
   private isPlain(block: Block): boolean {
@@ -102,10 +111,10 @@ export class Body {
     const firsts = [...(header ? [header] : []), ...tiers].map(({ cells }) => cells[0] ?? '');
     const { lines, from = Number.POSITIVE_INFINITY } = this.omitted ?? {};
     for (let row = 0; row < block.length; row++) {
-      if (!hasValue(block, row) || lines?.has(block.line + row)) return false;
+      if (!hasValue(block, row) || lines?.has(block.lines[row] as number)) return false;
       for (const first of firsts) if (cellIs(block, row * block.width, first)) return false;
     }
-    return block.line + block.length <= from;
+    return (block.lines[block.length] as number) <= from;
   }
 
   private dataIn(batch: Row[]): Row[] {
@@ -121,18 +130,12 @@ export class Body {
 
   /** Whether every row of the grid went through as it stood. */
   get untouched(): boolean {
-    return !this.omitted && [...this.events.keys()].every((event) => event === 'swallowed');
+    return !this.omitted && [...this.events.seen.keys()].every((event) => event === 'swallowed');
   }
 
   /** Whether it has an empty row between data, a repeated header, or a row of another width. */
   get irregular(): boolean {
-    return this.gaps.size > 0 || this.resumptions.size > 0 || this.events.has('ragged');
-  }
-
-  private record(event: Event, { line }: Row): void {
-    const seen = this.events.get(event) ?? { total: 0, lines: [] };
-    if (seen.total++ < 5) seen.lines.push(line);
-    this.events.set(event, seen);
+    return this.gaps.size > 0 || this.resumptions.size > 0 || this.events.seen.has('ragged');
   }
 
   private noteGap(line: number): void {
@@ -149,18 +152,18 @@ export class Body {
     const { cells } = row;
     this.marks |= row.marks;
     if (cells[0] === '' && extent(cells) === 0 && !(this.width === 1 && row.marks & Mark.quoted)) {
-      this.record('empty', row);
+      this.events.record('empty', row);
       this.gap = true;
       return false;
     }
     if (this.width > 1 && isRule(cells)) {
-      this.record('rule', row);
+      this.events.record('rule', row);
       return false;
     }
     this.noteGap(row.line);
     const { header, certain, tiers } = this.layout;
     if (certain && (repeats(cells, header) || tiers?.some((tier) => repeats(cells, tier)))) {
-      this.record('header', row);
+      this.events.record('header', row);
       this.resumed = true;
       return false;
     }
@@ -172,7 +175,7 @@ export class Body {
   private recordMarks(row: Row): void {
     const { reading, width } = this;
     for (const event of ['trimmed', 'composed', 'strayQuote'] as const)
-      if (row.marks & Mark[event]) this.record(event, row);
+      if (row.marks & Mark[event]) this.events.record(event, row);
     if (row.marks & Mark.unclosedQuote)
       reading.doubt(
         `a quote opens a cell and is never closed, so the file may be cut short. If quotes are ordinary text here, set ${reading.option('quote', 'none')}.`,
@@ -182,7 +185,7 @@ export class Body {
     const holdsRows = (cell: string): boolean =>
       cell.includes('\n') && cell.split(delimiter).length - 1 === (cell.split('\n').length - 1) * (width - 1);
     if (row.marks & Mark.multiline && format === 'csv' && width > 2 && row.cells.some(holdsRows))
-      this.record('swallowed', row);
+      this.events.record('swallowed', row);
   }
 
   private fits(row: Row): boolean {
@@ -194,11 +197,11 @@ export class Body {
         reading.place(row.line),
       );
     if (length >= this.named && length <= this.width) {
-      this.record('overhang', row);
+      this.events.record('overhang', row);
       return true;
     }
     this.firstRagged ??= { row, length };
-    this.record('ragged', row);
+    this.events.record('ragged', row);
     return reading.options.ragged !== 'skip';
   }
 
@@ -213,28 +216,6 @@ export class Body {
       column
         ? reading.place(row.line, column)
         : `${reading.place(row.line)}, column ${Math.min(length, this.width) + 1}`,
-    );
-  }
-
-  /** What the pass did, in words. */
-  notes(): string[] {
-    const { reading } = this;
-    const untidy = `To keep text as written, set ${reading.option('tidy', false)}.`;
-    const words: Record<Event, (rows: string) => string> = {
-      empty: (rows) => `Left out as empty: ${rows}.`,
-      rule: (rows) => `Left out as holding only dashes or the like: ${rows}.`,
-      header: (rows) => `Left out as a repeat of the header: ${rows}.`,
-      ragged: (rows) =>
-        `${reading.options.ragged === 'skip' ? 'Left out' : 'Kept, and filled with blanks,'} for having too few or too many cells: ${rows}.`,
-      overhang: (rows) => `Empty cells past the last column were ignored in ${rows}.`,
-      trimmed: (rows) => `Spaces around cells were trimmed in ${rows}. ${untidy}`,
-      composed: (rows) => `Accents stored apart from their letters were joined to them in ${rows}. ${untidy}`,
-      strayQuote: (rows) => `A quote that opens a cell but does not close it was kept as text in ${rows}.`,
-      swallowed: (rows) =>
-        `A quoted cell seems to hold whole rows in ${rows}. If quotes are ordinary text here, set ${reading.option('quote', 'none')}.`,
-    };
-    return [...this.events].map(([event, { total, lines }]) =>
-      words[event](`${count(total, 'row')} (${reading.unit}${total > 1 ? 's' : ''} ${some(lines, total)})`),
     );
   }
 }

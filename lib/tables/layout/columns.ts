@@ -1,8 +1,8 @@
 // What a table's first rows say of its columns, against which an odd row shows.
 
 import { parseAmount } from '../cells/amounts.js';
+import { kindOf } from '../cells/kind-of.js';
 import { type Family, familyOf, Kind } from '../cells/kinds.js';
-import { kindOf } from '../cells/tally.js';
 import { hasContent } from '../formats/dialect.js';
 import type { Row } from '../types.js';
 

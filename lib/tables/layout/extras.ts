@@ -3,7 +3,7 @@ import { count } from '../../../common/text.js';
 import { Kind } from '../cells/kinds.js';
 import type { Tally } from '../cells/tally.js';
 import { quoted, type Reading, some } from '../reading.js';
-import type { Grid, Row } from '../types.js';
+import type { Grid, Observer, Row } from '../types.js';
 import { Body } from './body.js';
 import { familiesOf, textOf } from './columns.js';
 import { FOOTER_ROWS, findFooter, wasAlwaysFooter } from './footer.js';
@@ -160,8 +160,8 @@ async function withoutTotals(grid: Grid, layout: Layout, reading: Reading, all: 
 }
 
 /** Scans a table's data rows. Whatever else its body holds is refused, left out or kept, as `footer` says. */
-export async function scanData(grid: Grid, layout: Layout, reading: Reading): Promise<Scan> {
-  let scanned = await scan(grid, layout, reading);
+export async function scanData(grid: Grid, layout: Layout, reading: Reading, watch?: Observer): Promise<Scan> {
+  let scanned = await scan(grid, layout, reading, undefined, watch);
   if (reading.options.footer !== 'keep' && mayHoldExtras(layout, factsOf(scanned))) {
     scanned = await withoutOtherTables(grid, layout, reading, scanned);
     scanned = await withoutTotals(grid, layout, reading, scanned);

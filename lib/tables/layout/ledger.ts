@@ -2,9 +2,10 @@
 import { parseAmount } from '../cells/amounts.js';
 import { namesId } from '../cells/codes.js';
 import { POINTS } from '../cells/conventions.js';
+import { isMissing } from '../cells/kind-of.js';
 import { type Family, Kind } from '../cells/kinds.js';
 import { asciiNumber, type DecimalMark, plainNumber } from '../cells/numbers.js';
-import { isMissing, type Tally } from '../cells/tally.js';
+import type { Tally } from '../cells/tally.js';
 import { unwrap } from '../names.js';
 import type { Row } from '../types.js';
 import { isText } from './columns.js';

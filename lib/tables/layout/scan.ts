@@ -1,30 +1,19 @@
 // The first pass over a table's body: what kinds of cell each column has.
 
 import type { ContractColumn } from '../../../common/contracts/tables.js';
-import { blankOut, isBlock } from '../../blocks/index.js';
 import { Amounts } from '../cells/amounts.js';
 import { namesDate } from '../cells/codes.js';
 import { isCompactDate } from '../cells/dates.js';
-import { type Expected, isMissing, Tally } from '../cells/tally.js';
-import { BlockTally } from '../fast/block-tally.js';
-import { rowsOf } from '../fast/rows.js';
+import { isMissing } from '../cells/kind-of.js';
+import { type Expected, Tally } from '../cells/tally.js';
 import { nameKey } from '../names.js';
 import type { Reading } from '../reading.js';
-import { type Grid, isNumeric, type Row } from '../types.js';
+import { type Grid, isNumeric, type Observer } from '../types.js';
 import { Body, type Omitted } from './body.js';
-import { extent } from './columns.js';
-import { FOOTER_ROWS } from './footer.js';
 import type { Layout } from './header.js';
+import { Scanner, showEven } from './scanner.js';
 
-export interface Scan {
-  body: Body;
-  tallies: Tally[];
-  /** Cells that the `nulls` option made blank. */
-  nulled: number;
-  /** The last rows. */
-  tail: Row[];
-  omitted?: Omitted;
-}
+export type Scan = Pick<Scanner, 'body' | 'tallies' | 'nulled' | 'tail'> & { omitted?: Omitted };
 
 function expectedOf(
   at: number,
@@ -48,40 +37,24 @@ function expectedOf(
   return { order: options.dateOrder ?? usual, compactDates: dated, amounts };
 }
 
-export async function scan(grid: Grid, layout: Layout, reading: Reading, omitted?: Omitted): Promise<Scan> {
+/** `watch` is shown the rows as they are written. */
+export async function scan(
+  grid: Grid,
+  layout: Layout,
+  reading: Reading,
+  omitted?: Omitted,
+  watch?: Observer,
+): Promise<Scan> {
   const wanted = new Map(reading.contract?.columns.map((column) => [nameKey(column.name), column]));
   const newTally = (at: number): Tally =>
     new Tally(expectedOf(at, layout, wanted.get(nameKey(layout.names[at] || `column_${at + 1}`)), reading));
-  const result: Scan = {
-    body: new Body(grid, layout, reading, omitted),
-    tallies: layout.names.map((_, at) => newTally(at)),
-    nulled: 0,
-    tail: [],
-    omitted,
-  };
-  const { tallies } = result;
-  const nulls = reading.options.nulls && new Set(reading.options.nulls);
-  let index = 0;
-  let ofBlocks: BlockTally[] | undefined;
-  for await (const rows of result.body.pieces()) {
-    result.tail = [...result.tail, ...rowsOf(rows, FOOTER_ROWS)].slice(-FOOTER_ROWS);
-    if (isBlock(rows)) {
-      if (nulls) result.nulled += blankOut(rows, nulls);
-      ofBlocks ??= layout.names.map((_, at) => new BlockTally(tallies[at] as Tally, at, rows.width));
-      for (const tally of ofBlocks) tally.add(rows, index);
-      index += rows.length;
-      continue;
-    }
-    for (const { cells, line } of rows) {
-      const width = cells.length > tallies.length ? extent(cells) : cells.length;
-      while (tallies.length < width) tallies.push(newTally(tallies.length));
-      for (let at = 0; at < width; at++) {
-        const cell = cells[at] as string;
-        if (nulls?.has(cell)) result.nulled++;
-        else (tallies[at] as Tally).add(cell, line, index);
-      }
-      index++;
-    }
+  const body = new Body(grid, layout, reading, omitted);
+  const width = layout.names.length;
+  const scanner = new Scanner(body, width, newTally, reading.options.nulls);
+  for await (const rows of body.pieces(scanner.shared(watch))) {
+    scanner.add(rows);
+    if (watch) showEven(watch, rows, width);
   }
-  return result;
+  const { tallies, nulled, tail } = scanner;
+  return { body, tallies, nulled, tail, omitted };
 }

@@ -3,7 +3,7 @@ import { Readable } from 'node:stream';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { Watch, widen } from '../../../../dist/lib/baseline/index.js';
-import { Summariser } from '../../../../dist/lib/baseline/summary.js';
+import { Summariser } from '../../../../dist/lib/baseline/summariser.js';
 import { isBlock, numberAt } from '../../../../dist/lib/blocks/index.js';
 import { Amounts } from '../../../../dist/lib/tables/cells/amounts.js';
 import { Tally } from '../../../../dist/lib/tables/cells/tally.js';
@@ -22,9 +22,11 @@ const runs = (usual: number) => ({ seed, numRuns: usual * Number(process.env.AUT
 const files = scratch();
 const CSV = { delimiter: ',', quote: '"' };
 
-describe('the fast way and the careful way', () => {
+describe('the fast way, with and without threads, and the careful way', () => {
   it('split any text into the same rows, wherever its chunks end', async () => {
-    const bits = fc.constantFrom(...['a', 'a', 'b,', 'b,', '\n', '\n', 'c,d\n', '"e"', ...',"\'\\ \r\t\u00a0\u0301;']);
+    const bits = fc.constantFrom(
+      ...['a', 'a', 'b,', 'b,', '\n', '\n', 'c,d\n', '"e"', '"f\ng"', '"h""i"', ...',"\'\\ \r\t\u00a0\u0301;'],
+    );
     const dialects = fc.record({
       delimiter: fc.constantFrom(',', ',', ',', ' ', '\t'),
       quote: fc.constantFrom('"', '"', "'", ''),
@@ -37,7 +39,7 @@ describe('the fast way and the careful way', () => {
     const same = async (chunks, dialect, width) => {
       const [expected, found] = [[], []];
       for await (const rows of parseCsv(Readable.from([chunks.join('')]), dialect)) expected.push(...rows);
-      for await (const piece of splitCsv(Readable.from(chunks), dialect, width, 0)) {
+      for await (const piece of splitCsv(Readable.from(chunks), { dialect, width, above: 0 })) {
         found.push(...rowsOf(piece));
         if (isBlock(piece)) fast++;
       }
@@ -57,9 +59,9 @@ describe('the fast way and the careful way', () => {
         random() < oddShare ? odd[below(3)] : makers[(row >> 6) % makers.length](below, row),
         'x',
       ]);
-      const [careful, fast] = [0, 1].map(
-        () => new Tally({ compactDates, amounts: plainAbove === null ? undefined : new Amounts(true, plainAbove) }),
-      );
+      const newTally = () =>
+        new Tally({ compactDates, amounts: plainAbove === null ? undefined : new Amounts(true, plainAbove) });
+      const [careful, fast] = [newTally(), newTally()];
       const watched = ['numbers', 'dates', 'text'].map((holds) => [{ name: 'a', holds, key: true, patterns: {} }]);
       const [byRows, byPieces] = [0, 1].map(() => watched.map((columns) => new Summariser(['a', 'b'], columns)));
       const blocks = new BlockTally(fast, 0, 2);
@@ -71,9 +73,7 @@ describe('the fast way and the careful way', () => {
             .join('')
             .match(/.{1,300}/gs),
         ),
-        CSV,
-        2,
-        0,
+        { dialect: CSV, width: 2, above: 0 },
       )) {
         for (const [row, { cells, line }] of rowsOf(piece).entries()) {
           careful.add(cells[0], line, first + row);
@@ -86,6 +86,21 @@ describe('the fast way and the careful way', () => {
         first += piece.length;
       }
       expect(fast).toEqual(careful);
+      // Ranges begin with guesses from further and further up, as those of busy threads do.
+      const merged = newTally();
+      let job = merged.job();
+      for (let from = 0, to = 0; from < rows.length; from = to) {
+        to = from + 1 + below(60);
+        if (below(3) === 0) job = merged.job();
+        const range = Tally.forRange(structuredClone(job));
+        for (const [row, [cell]] of rows.slice(from, to).entries()) range.add(cell, row + 1, row);
+        const part = structuredClone(range);
+        if (merged.admits(part)) merged.merge(part, { lines: from, rows: from });
+        else for (const [row, [cell]] of rows.slice(from, to).entries()) merged.add(cell, from + row + 1, from + row);
+      }
+      const whole = newTally();
+      for (const [row, [cell]] of rows.entries()) whole.add(cell, row + 1, row);
+      expect(merged).toEqual(whole);
       expect(byPieces.map((one) => one.finish())).toEqual(byRows.map((one) => one.finish()));
     };
     const oddShares = fc.constantFrom(0, 0.02, 0.5);
@@ -95,19 +110,22 @@ describe('the fast way and the careful way', () => {
     );
   });
 
-  /** All that a reading gives or says, and how many rows went the fast way. */
-  async function outcome(content, read, way, task = undefined, learn = undefined) {
+  /** All that a reading gives or says, how many rows went the fast way, and who read its ranges of so many bytes. */
+  async function outcome(content, read, way, task = undefined, learn = undefined, rangeBytes = undefined) {
     const source = { path: files.file('blob', content), name: 'data.csv', read };
     const watch = task && new Watch(task, learn);
     const judge = watch?.table('data');
+    const ranges = { taken: 0, handedBack: 0 };
     let fast = 0;
     const watcher = {
       start(names) {
-        const observe = judge?.start(names);
-        return (piece) => {
+        const observer = judge?.start(names) ?? new Summariser(names, []).observer();
+        fast = 0;
+        const add = (piece) => {
           if (isBlock(piece)) fast += piece.length;
-          observe?.(piece);
+          observer.add(piece);
         };
+        return { ...observer, add };
       },
       finish: async (rows, unit) => (await judge?.finish(rows, unit)) ?? [],
     };
@@ -117,14 +135,15 @@ describe('the fast way and the careful way', () => {
         contract: task?.contracts.data,
         watcher,
         way,
+        ranges: rangeBytes && { bytes: rangeBytes, onRead: (byThread) => ranges[byThread ? 'taken' : 'handedBack']++ },
         onReady: content.length % 2 === 0 ? () => {} : undefined,
       });
       const [bytes, rewritten] = [readFileSync(path, 'latin1'), path !== source.path];
       if (rewritten) rmSync(path);
-      return { fast, said: { ...input, bytes, rewritten, summary: judge?.summary, seen: watch?.seen() } };
+      return { fast, ranges, said: { ...input, bytes, rewritten, summary: judge?.summary, seen: watch?.seen() } };
     } catch (error) {
       if (error.code !== 'bad_input') throw error;
-      return { fast, said: { error: error.message } };
+      return { fast, ranges, said: { error: error.message } };
     }
   }
 
@@ -148,7 +167,7 @@ describe('the fast way and the careful way', () => {
     'give the same bytes, notes, errors and anomalies for %s files',
     { timeout: 3_600_000 },
     async (_, rows, usual) => {
-      const met = { fast: 0, rewritten: 0, anomalies: 0, refused: 0 };
+      const met = { fast: 0, rewritten: 0, anomalies: 0, refused: 0, byThreads: 0, handedBack: 0 };
       const same = async (recipe) => {
         const content = fileOf(recipe);
         for (const task of [undefined, await taskFor(recipe)]) {
@@ -156,6 +175,12 @@ describe('the fast way and the careful way', () => {
           const { fast, said } = await outcome(content, recipe.read, 'fast', task);
           expect(said).toEqual(careful.said);
           expect(careful.fast).toBe(0);
+          const rangeBytes = 1 + Math.floor(content.length / (3 + (recipe.seed % 23)));
+          const shared = await outcome(content, recipe.read, 'fast', task, undefined, rangeBytes);
+          expect(shared.said).toEqual(careful.said);
+          met.byThreads += Number(shared.ranges.taken > shared.ranges.handedBack);
+          // The first range and the last are never given to a thread, in each of at most three passes.
+          met.handedBack += Number(shared.ranges.taken > 0 && shared.ranges.handedBack > 6);
           met.fast += Number(fast > recipe.rows / 2);
           met.rewritten += Number(fast > 0 && said.rewritten === true);
           met.anomalies += Number(fast > 0 && said.anomalies !== undefined);
@@ -165,7 +190,9 @@ describe('the fast way and the careful way', () => {
       await fc.assert(fc.asyncProperty(recipes(rows), same), { ...runs(usual), endOnFailure: usual < 10 });
       expect(met.fast).toBeGreaterThan(usual / 2);
       expect(met.rewritten).toBeGreaterThan(usual / 4);
-      for (const cases of [met.anomalies, met.refused]) expect(cases).toBeGreaterThanOrEqual(Math.floor(usual / 20));
+      expect(met.byThreads).toBeGreaterThan(usual / 3);
+      for (const cases of [met.anomalies, met.refused, met.handedBack])
+        expect(cases).toBeGreaterThanOrEqual(Math.floor(usual / 20));
     },
   );
 });

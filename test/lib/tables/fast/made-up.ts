@@ -8,6 +8,9 @@ const pad = (value: number, digits = 2) => String(value).padStart(digits, '0');
 const among = <T>(below: Below, items: T[]): T => items[below(items.length)];
 const numeral = (below: Below) => `${below(5) ? '' : '-'}${below(10 ** (1 + below(6)))}`;
 const day = (below: Below) => [pad(1 + below(28)), pad(1 + below(12)), 2019 + below(6)];
+const clock = (below: Below) => `${pad(below(24))}:${pad(below(60))}:${pad(below(60))}`;
+const money = (below: Below, language: string) =>
+  (below(10 ** (2 + below(6))) / 100).toLocaleString(language, { minimumFractionDigits: 2 });
 
 export const COLUMNS: Record<string, (below: Below, row: number) => string> = {
   id: (_, row) => String(1000 + row),
@@ -33,6 +36,15 @@ export const COLUMNS: Record<string, (below: Below, row: number) => string> = {
   time: (below) => `${day(below).reverse().join('-')} ${pad(below(24))}:${pad(below(60))}:00`,
   zeit: (below) =>
     `0${1 + below(9)}.03.2024 ${pad(below(24))}:${pad(below(60))}${below(4) ? `:${pad(below(60))}` : ''}`,
+  stamp: (below) =>
+    `2024-03-0${1 + below(3)}T${clock(below)}${among(below, ['', '.5', `.${pad(below(1000), 3)}`])}${among(below, ['Z', '+02:00', ' UTC', '-05'])}`,
+  logged: (below) =>
+    `3/${12 + below(3)}/${among(below, ['2024', '24'])} ${below(13)}:${pad(below(60))}${below(2) ? '' : `:${pad(below(60))}`}${among(below, [' AM', ' PM', 'pm', ' a.m.'])}`,
+  fee: (below) => among(below, ['$#', '$#', '-$#', '($#)', '$ #', '#-', '(#)']).replace('#', () => money(below, 'en')),
+  preis: (below) => among(below, ['# €', '# €', '-# €', '# EUR', '€#']).replace('#', () => money(below, 'de')),
+  montant: (below) => `${below(4) ? '' : '-'}${money(below, 'fr')}`,
+  dollars: (below, row) => `${row < 70 || below(40) ? '$' : among(below, ['USD ', 'US$', 'CAD '])}${below(3000)}`,
+  remark: (below) => `${among(below, ['said "no"', 'two\nlines', 'a,b\n1,2,3\n', '"', 'c\r\nd;', '1'])}${below(99)}`,
   token: (below) => [0, 1, 2, 3].map(() => below(1e9).toString(16)).join('-'),
   paid: (below) => among(below, ['true', 'false', 'false', 'TRUE']),
   region: (below) => among(below, ['North', 'South', 'Öst', 'São Paulo, SP', '東京', 'a;b', '🙂 ok']),
@@ -88,6 +100,8 @@ ODD_CELLS.push(
 ODD_CELLS.push(
   ...['24:00', '10:60', '10:00:60', '9:05', '00:00', '1:00 pm', '10:00:00Z'].map((at) => `01.03.2024 ${at}`),
 );
+ODD_CELLS.push('$007.50', '$017.50', '$.50', '$0.00', '$-', 'CHF 12.–', '$1,23.00', '£5.00', '$9007199254740993');
+ODD_CELLS.push(...['13:00 PM', '0:00 AM', '12:60 PM', '1:00:00,25 pm', '1:00:00.'].map((at) => `3/13/2024 ${at}`));
 const ODD_LINES = ['', '', '---', '"', '"a"b', ' "a" ', 'Total', 'a\rb'];
 
 const sometimes = <T>(arbitrary: fc.Arbitrary<T>) =>
