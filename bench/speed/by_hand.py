@@ -9,6 +9,7 @@ from solution import revenue_by_region
 READERS = {
     "csv": pd.read_csv,
     "european": lambda path: pd.read_csv(path, sep=";", decimal=","),
+    "money": lambda path: pd.read_csv(path, converters={"price": lambda cell: float(cell[1:].replace(",", ""))}),
     "workbook": pd.read_excel,
 }
 for path in sys.argv[2:]:

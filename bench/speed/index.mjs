@@ -1,7 +1,7 @@
 // Whole commands beside what someone would write by hand, with equal outputs. The model is scripted.
 // `npm run bench -- speed [ROW...] [--rounds N] [--keep FOLDER]`. A kept folder's files are used again.
 import { strict as assert } from 'node:assert';
-import { copyFileSync, existsSync, mkdirSync, readFileSync, rmSync, statSync } from 'node:fs';
+import { copyFileSync, existsSync, mkdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
@@ -27,8 +27,8 @@ function sales(name, shape) {
   return name;
 }
 
-const run = (file, baseline, more = '') => ({
-  ours: `${AUTOCODER} run task --input sales=${file} --json ${more}`,
+const run = (file, baseline, more = '', task = 'task') => ({
+  ours: `${AUTOCODER} run ${task} --input sales=${file} --json ${more}`,
   baseline: `${baseline} ${file}`,
   outputs: (printed) => [JSON.parse(printed).revenue],
   file,
@@ -51,6 +51,18 @@ async function workbook(shell) {
   return run('book.xlsx', 'python by_hand.py workbook');
 }
 
+/** Its script reads the ids and the times too. */
+async function ids(shell) {
+  const source = readFileSync(here('solution.py'), 'utf8').replace(
+    '    kept = ',
+    '    sales = sales[sales["date"] >= "2024-02"].drop_duplicates("id")\n$&',
+  );
+  writeFileSync(join(folder, 'with_ids.py'), source);
+  await (await generate(source, sales('ids-sample.csv', { rows: 400, style: 'ids' }))).save(join(folder, 'ids-task'));
+  await shell(`${AUTOCODER} run ids-task --input sales=ids-sample.csv`);
+  return run(sales('ids.csv', { bytes: 1e8, style: 'ids' }), 'python with_ids.py --sales', '', 'ids-task');
+}
+
 const BARE = 'python solution.py --sales';
 /** Each row's label, the ratio that it must reach, its rounds, and its commands. */
 const ROWS = {
@@ -61,6 +73,19 @@ const ROWS = {
     5,
     () => run(sales('european.csv', { bytes: 1e8, european: true }), 'python by_hand.py european'),
   ],
+  ids: ['run, a clean CSV with unique ids and times', 2.5, 3, ids],
+  money: [
+    'run, a CSV with dollar signs',
+    4,
+    3,
+    () => run(sales('money.csv', { bytes: 1e8, style: 'money' }), 'python by_hand.py money'),
+  ],
+  quoted: [
+    'run, a CSV with quoted text and CRLF',
+    4,
+    3,
+    () => run(sales('quoted.csv', { bytes: 1e8, style: 'quoted', end: '\r\n' }), BARE),
+  ],
   workbook: ['run, a workbook', 1, 3, workbook],
   chunk: ['batch of 1,000 small files, --isolation chunk', 3.5, 3, () => batch('chunk')],
   file: ['batch of 1,000 small files, a process for each', undefined, 3, () => batch('file')],
@@ -69,8 +94,8 @@ const ROWS = {
   huge: ['run, a clean CSV', undefined, 1, () => run(sales('huge.csv', { bytes: 1e9 }), BARE, '--memory 8Gi')],
 };
 
-function generate(python) {
-  const samples = { sales: join(folder, sales('sample.csv', { rows: 400 })) };
+function generate(python, sample = sales('sample.csv', { rows: 400 })) {
+  const samples = { sales: join(folder, sample) };
   return generateScripted(python, { prompt: 'Revenue by region.', samples, outputs: { revenue: 'json' } }, settings);
 }
 

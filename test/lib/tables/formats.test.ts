@@ -2,8 +2,8 @@ import { readdirSync, readFileSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { DuckDBInstance } from '@duckdb/node-api';
-import { utils, write } from '@e965/xlsx';
-import { describe, expect, test } from 'vitest';
+import { CFB, read as readWorkbook, utils, write } from '@e965/xlsx';
+import { describe, expect, test, vi } from 'vitest';
 import { readInput as builtReadInput } from '../../../dist/lib/tables/index.js';
 import { describeSample, readInput } from '../../../lib/tables/index.js';
 import { intake } from './support.js';
@@ -14,7 +14,11 @@ function workbook(sheets, bookType = 'xlsx', date1904 = false) {
   const book = utils.book_new();
   for (const [name, rows] of Object.entries(sheets)) utils.book_append_sheet(book, utils.aoa_to_sheet(rows), name);
   book.Workbook = { WBProps: { date1904 } };
-  return write(book, { type: 'buffer', bookType, compression: true });
+  // The library complains of each number format that it cannot write to an ODS file.
+  const complaints = vi.spyOn(console, 'error').mockImplementation(() => {});
+  const content = write(book, { type: 'buffer', bookType, compression: true });
+  complaints.mockRestore();
+  return content;
 }
 
 describe('JSON', () => {
@@ -94,6 +98,21 @@ describe('workbooks', () => {
       name: 'a.csv',
       text: 'zip,day,at,price,paid\n00501,2024-03-04,2024-03-04T18:00:00,1234.567,true\n10001,2024-03-05,,1.234,false\n',
     });
+  });
+
+  test('an ODS file with a conditional number format is read in silence', async () => {
+    const archive = CFB.read(workbook({ A: [['n'], [5]] }, 'ods'), { type: 'buffer' });
+    const part = CFB.find(archive, 'content.xml');
+    const style =
+      '<number:number-style style:name="N9"><style:map style:condition="value()&gt;0"/></number:number-style>';
+    part.content = Buffer.from(String(part.content).replace('<office:automatic-styles>', `$&${style}`));
+    const content = CFB.write(archive, { type: 'buffer', fileType: 'zip' });
+    const printed = vi.spyOn(console, 'error').mockImplementation(() => {});
+    readWorkbook(content);
+    expect(printed).toHaveBeenCalledOnce();
+    expect((await read(content, { name: 'a.ods' })).text).toBe('n\n5\n');
+    expect(printed).toHaveBeenCalledOnce();
+    printed.mockRestore();
   });
 
   test('dates may count from 1904', async () => {
