@@ -16,7 +16,7 @@ export {
   type Shape,
 } from './layout.js';
 export { type Manifest, readManifest, type Version, writeManifest } from './manifest.js';
-export { Originals } from './originals.js';
+export { markOf, Originals } from './originals.js';
 export {
   byFile,
   currentBlocks,

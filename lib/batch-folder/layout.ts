@@ -30,6 +30,10 @@ export const LAYOUT = {
   /** What a schedule has learned from its ordinary files, and the baselines of those that it has yet to take in. */
   learned: '.batch/learned.json',
   lessons: '.batch/lessons',
+  /** The rows that each combined table was last built from. */
+  tables: '.batch/tables',
+  /** The problems that each address has been told of. */
+  alerts: '.batch/alerts',
 } as const;
 
 export const RESULT_FILES = [LAYOUT.jsonl, LAYOUT.csv, LAYOUT.history, LAYOUT.report];

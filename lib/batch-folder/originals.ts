@@ -10,6 +10,11 @@ function precedes(a: Candidate, b: Candidate): boolean {
   return a.file === b.file ? (a.delivery ?? 1) < (b.delivery ?? 1) : a.file < b.file;
 }
 
+/** Seven digits of a hash make a small integer. A chance match costs no more than a closer look at two rows. */
+export function markOf(sha256?: string): number {
+  return sha256 === undefined ? -1 : Number.parseInt(sha256.slice(0, 7), 16);
+}
+
 /** The order in which rows are added makes no difference. */
 export class Originals {
   private readonly byContent = new Map<string, Candidate>();

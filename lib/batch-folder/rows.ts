@@ -3,6 +3,7 @@ import { PassThrough } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { AutoCoderError } from '../../common/errors.js';
 import { type Delivery, LAYOUT, type Row } from './layout.js';
+import { markOf } from './originals.js';
 import type { BatchStorage } from './storage.js';
 
 export function byFile(a: { file: string }, b: { file: string }): number {
@@ -52,25 +53,14 @@ export async function* readLines(storage: Pick<BatchStorage, 'read'>, path: stri
   if (rest) yield [rest];
 }
 
-/** For large folders, where parsing and writing the rows is most of a run's cost. */
-export interface Shortcuts {
-  /** Merged rows whose line fails this test are passed over. The rows of parts never are. */
-  only?: (line: string) => boolean;
-  /** Gains the line of each merged row, so that one which stays the same need not be written anew. */
-  lines?: Map<Row, string>;
-}
+/** Whether a line is worth parsing. In a large folder, parsing the rows is most of a run's cost. */
+type LineTest = (line: string) => boolean;
 
 /** The rows of files that are read one after another, in blocks. A file that is not there has none. */
-export async function* readBlocks(
-  storage: BatchStorage,
-  paths: string[],
-  { only, lines }: Shortcuts = {},
-): AsyncGenerator<Row[]> {
+export async function* readBlocks(storage: BatchStorage, paths: string[], only?: LineTest): AsyncGenerator<Row[]> {
   for (const path of paths)
     for await (const block of readLines(storage, path)) {
-      const wanted = only ? block.filter(only) : block;
-      const rows = wanted.map((line) => parseRow(line, path));
-      if (lines) for (const [index, row] of rows.entries()) lines.set(row, wanted[index] as string);
+      const rows = (only ? block.filter(only) : block).map((line) => parseRow(line, path));
       if (rows.length > 0) yield rows;
     }
 }
@@ -106,15 +96,15 @@ async function* merged(earlier: AsyncIterable<Row[]>, later: AsyncGenerator<Row[
   }
 }
 
-/** Each delivery's latest row, from the merged rows and these parts, in blocks. */
-export function currentBlocks(storage: BatchStorage, parts: string[], shortcuts?: Shortcuts): AsyncGenerator<Row[]> {
+/** Each delivery's latest row, from the merged rows and these parts, in blocks. `only` passes over no row of a part. */
+export function currentBlocks(storage: BatchStorage, parts: string[], only?: LineTest): AsyncGenerator<Row[]> {
   const passes = new Map<string, string[]>();
   for (const path of parts) {
     const pass = path.replace(/-\d+\.jsonl$/, '');
     passes.set(pass, [...(passes.get(pass) ?? []), path]);
   }
   const merging = [...passes.values()].map((paths) => readBlocks(storage, paths));
-  return merging.reduce(merged, readBlocks(storage, [LAYOUT.rows], shortcuts));
+  return merging.reduce(merged, readBlocks(storage, [LAYOUT.rows], only));
 }
 
 export async function* currentRows(storage: BatchStorage, parts: string[]): AsyncGenerator<Row> {
@@ -122,22 +112,18 @@ export async function* currentRows(storage: BatchStorage, parts: string[]): Asyn
 }
 
 /** A test for the lines of these files. A row's first field is its file. */
-export function linesOfFiles(files: string[]): (line: string) => boolean {
+export function linesOfFiles(files: string[]): LineTest {
   const start = (line: string): string => line.slice(0, line.indexOf('",'));
   const starts = new Set(files.map((file) => start(JSON.stringify({ file, status: '' }))));
   return (line) => starts.has(start(line));
 }
 
 /** A test for the lines whose content may be another row's too. Undefined if there are none. */
-export async function linesOfTwins(
-  storage: BatchStorage,
-  parts: string[],
-): Promise<((line: string) => boolean) | undefined> {
-  const mark = '"content":{"sha256":"';
-  // Seven digits make a small integer, and a chance match costs no more than parsing two rows.
+export async function linesOfTwins(storage: BatchStorage, parts: string[]): Promise<LineTest | undefined> {
+  const field = '"content":{"sha256":"';
   const startOfHash = (line: string): number | undefined => {
-    const at = line.indexOf(mark);
-    return at < 0 ? undefined : Number.parseInt(line.substring(at + mark.length, at + mark.length + 7), 16);
+    const at = line.indexOf(field);
+    return at < 0 ? undefined : markOf(line.slice(at + field.length));
   };
   const [seen, repeated] = [new Set<number | undefined>(), new Set<number | undefined>()];
   for (const path of [LAYOUT.rows, ...parts])

@@ -2,6 +2,10 @@
 // Written here because template libraries escape markup only, and let control and direction characters through.
 const ESCAPES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;', "'": '&#39;' };
 const SHORT = { notation: 'compact', maximumSignificantDigits: 3 } as const;
+const SMALL = { maximumSignificantDigits: 3 };
+const PLAIN = { maximumFractionDigits: 2 };
+/** A chart has thousands of figures, and making a format takes far longer than using one. */
+const formats = new Map<object, Intl.NumberFormat>();
 
 export class Html {
   constructor(readonly source: string) {}
@@ -28,10 +32,10 @@ export function html(strings: TemplateStringsArray, ...values: Content[]): Html 
 export function figure(value: number, short = false): string {
   const size = Math.abs(value);
   if (size >= 1e15 || (size > 0 && size < 1e-4)) return value.toExponential(short ? 1 : 2);
-  return value.toLocaleString(
-    'en-US',
-    short ? SHORT : size < 1 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 2 },
-  );
+  const style = short ? SHORT : size < 1 ? SMALL : PLAIN;
+  const format = formats.get(style) ?? new Intl.NumberFormat('en-US', style);
+  formats.set(style, format);
+  return format.format(value);
 }
 
 /** A time in UTC, to the minute. */

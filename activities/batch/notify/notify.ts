@@ -5,7 +5,7 @@ import { z } from 'zod';
 import type { Notify } from '../../../common/contracts/alert.js';
 import type { BatchRequest, BatchSummary } from '../../../common/contracts/batch.js';
 import { hashOf } from '../../../common/hash.js';
-import { absolute, type BatchStorage, openStorage, readManifest } from '../../../lib/batch-folder/index.js';
+import { absolute, type BatchStorage, LAYOUT, openStorage, readManifest } from '../../../lib/batch-folder/index.js';
 import type { Dependencies } from '../../dependencies.js';
 import { guardOf } from '../batch-spec.js';
 import { readResults } from '../results.js';
@@ -85,7 +85,7 @@ export async function notify(dependencies: Dependencies, input: NotifyInput): Pr
 
   const { ok, failed, drifted, combined = [] } = ending.summary;
   const storage = await openStorage(dependencies, input, guardOf(dependencies, 'write'));
-  const path = `.batch/alerts/${hashOf(webhook.href).slice(0, 16)}.json`;
+  const path = `${LAYOUT.alerts}/${hashOf(webhook.href).slice(0, 16)}.json`;
   const told = await readTold(storage, path);
   const known = new Set(told.problems);
   const problems: string[] = [];

@@ -37,7 +37,7 @@ interface Folder {
 }
 
 const EMPTY = { rows: 0, files: 0, notes: [] };
-const cachePath = (output: string): string => `.batch/tables/${output}.v1.parquet`;
+const cachePath = (output: string): string => `${LAYOUT.tables}/${output}.v1.parquet`;
 
 async function download(storage: BatchStorage, path: string, target: string): Promise<string | undefined> {
   return storage.read(path, (content) => pipeline(content, createWriteStream(target)).then(() => target));

@@ -28,11 +28,11 @@ export class ResultFiles {
   }
 
   /** Takes the rows in order of file. A row that is not among the results has no `result`. */
-  add(row: Row, line: string, result?: Result): void {
+  add(row: Row, result?: Result): void {
     const { spec, columns } = this;
     this.keepUntil(row.file);
     const bytes = {
-      rows: this.put('rows', `${line}\n`),
+      rows: this.put('rows', `${JSON.stringify(row)}\n`),
       jsonl: result ? this.put('jsonl', `${JSON.stringify(result)}\n`) : 0,
       csv: result ? this.put('csv', csvLine(result, spec.outputs)) : 0,
     };

@@ -1,7 +1,6 @@
 // Which of a folder's rows the last step of a run must read.
-import { type BatchStorage, readBlocks } from '../../../lib/batch-folder/index.js';
+import { type BatchStorage, markOf, readBlocks } from '../../../lib/batch-folder/index.js';
 import type { BatchSpec } from '../batch-spec.js';
-import { markOf } from '../row-index/columns.js';
 import { type Opened, openRows, rowsOf } from '../row-index/open-rows.js';
 import { readIndex } from '../row-index/stored.js';
 import { ROWS_SHOWN } from './tally.js';

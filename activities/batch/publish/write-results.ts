@@ -96,7 +96,7 @@ export async function writeResults(merge: Merge, scratch: string): Promise<Merge
   const judge = await judgeOf(merge, source, listed);
   const originals = new Originals();
   const only = await linesOfTwins(source, parts);
-  for await (const rows of only ? currentBlocks(source, parts, { only }) : [])
+  for await (const rows of only ? currentBlocks(source, parts, only) : [])
     for (const row of rows) if (judge(row) === 'current') originals.add(row);
 
   const additions = new Additions(spool('history'));
@@ -107,11 +107,8 @@ export async function writeResults(merge: Merge, scratch: string): Promise<Merge
     if (figures.duplicate) duplicates++;
     merge.onKept(file, figures);
   });
-  const lines = new Map<Row, string>();
-  for await (const rows of currentBlocks(source, parts, { lines }))
+  for await (const rows of currentBlocks(source, parts))
     for (const found of rows) {
-      let line = lines.get(found);
-      lines.delete(found);
       const row = found.shape ? merge.conclude(found) : found;
       if (!row) continue;
       const [state, entry, fresh] = [judge(row), listed.get(row.file), row.run === spec.run];
@@ -125,12 +122,11 @@ export async function writeResults(merge: Merge, scratch: string): Promise<Merge
       if (state === 'outdated' && row.status === 'ok' && !originals.has(row)) remarks.outdated.add(row.file);
 
       if (entry && !entry.todo && !entry.absent) Object.assign(row, { stamp: entry.stamp, path: entry.path });
-      if (line === undefined || entry || duplicateOf !== row.duplicateOf)
-        line = JSON.stringify(Object.assign(row, { duplicateOf, twin: undefined, replaces: undefined }));
+      Object.assign(row, { duplicateOf, twin: undefined, replaces: undefined });
       if (row.run >= firstUnpublished) additions.add(resultFor(row));
       if (state === 'removed' || state === 'superseded') continue;
       const result = state === 'current' ? resultFor(row) : undefined;
-      files.add(row, line, result);
+      files.add(row, result);
       if (result) merge.onResult(result, row);
     }
 

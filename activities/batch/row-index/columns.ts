@@ -1,6 +1,6 @@
 // A schedule's folder only grows, and a run touches few of its rows. The index says enough of each plain row that a run
 // need not read it. It is only an aid: without it a run reads every row, writes the same, and makes a new index.
-import { outputFiles, type Row } from '../../../lib/batch-folder/index.js';
+import { markOf, outputFiles, type Row } from '../../../lib/batch-folder/index.js';
 import { type BatchSpec, isCurrent } from '../batch-spec.js';
 import { type Figures, figuresOf, numericOutputs, type Result } from '../results.js';
 
@@ -16,7 +16,7 @@ export const TEXTS = ['file', 'path', 'stamp', 'version', 'written'] as const;
  */
 const NUMBERS = ['plain', 'noted', 'duplicate', 'time', 'received', 'mark', 'size', ...INDEXED] as const;
 
-export type Texts = Record<(typeof TEXTS)[number], string[]>;
+type Texts = Record<(typeof TEXTS)[number], string[]>;
 type Numbers<List> = Record<(typeof NUMBERS)[number], List> & { values: List[] };
 
 /** A list for each field, and in `values` for each numeric output. That loads many times faster than objects do. */
@@ -24,11 +24,6 @@ export type Columns<List = Float64Array> = Texts & Numbers<List>;
 
 export function byName<Name extends string, T>(names: readonly Name[], make: (name: Name) => T): Record<Name, T> {
   return Object.fromEntries(names.map((name) => [name, make(name)])) as Record<Name, T>;
-}
-
-/** Seven digits of a hash make a small integer. A chance match costs no more than a closer look at two rows. */
-export function markOf(sha256?: string): number {
-  return sha256 === undefined ? -1 : Number.parseInt(sha256.slice(0, 7), 16);
 }
 
 export function figuresAt({ version, noted, duplicate, time, received, values }: Columns, at: number): Figures {

@@ -13,6 +13,7 @@ import {
   listParts,
   localEntry,
   type Manifest,
+  markOf,
   outputFiles,
   type Row,
   realAddress,
@@ -21,7 +22,6 @@ import { isS3Address } from '../../../lib/store/index.js';
 import type { Dependencies } from '../../dependencies.js';
 import { type BatchSpec, type Earlier, isCurrent, type Listed } from '../batch-spec.js';
 import { earlierOf } from '../deliveries.js';
-import { markOf } from '../row-index/columns.js';
 import { measure } from '../snapshot.js';
 import { setAside } from './set-aside.js';
 import { type Held, markTwins } from './twins.js';
@@ -136,7 +136,7 @@ async function attachEarlier(
     const isSame = original?.content?.sha256 === content?.sha256 && basename(duplicateOf) === basename(file);
     return original && isSame && isGone(spec, original) ? duplicateOf : undefined;
   };
-  for await (const rows of currentBlocks(storage, parts, { only: linesOfFiles([...byName.keys()]) }))
+  for await (const rows of currentBlocks(storage, parts, linesOfFiles([...byName.keys()])))
     for (const row of rows) {
       const entry = byName.get(row.file);
       if (entry) entry.earlier = earlierOf(row, movedFrom(row));

@@ -3,8 +3,8 @@
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
+import { markOf } from '../../../lib/batch-folder/index.js';
 import type { Listed } from '../batch-spec.js';
-import { markOf } from '../row-index/columns.js';
 import { SMALL_FILE } from '../snapshot.js';
 
 /** Undefined where it would cost much, and for a link, whose target the worker's policy has yet to allow. */

@@ -162,8 +162,14 @@ async function compare(seed: number, runs: number, indexed, plain) {
     await plain.remove(LAYOUT.index);
 
     const isKilled = feed.below(4) === 0;
+    const meddled = async (path, consume) => {
+      if (path === LAYOUT.csv) await indexed.write(path, 'saved meanwhile\n'.repeat(5000));
+      return indexed.read(path, consume);
+    };
     if (isKilled)
-      await publish(indexed, spec, listing, feed.below(7)).catch((error) => expect(error.message).toBe('killed'));
+      await publish(run % 3 ? indexed : { ...indexed, read: meddled }, spec, listing, feed.below(7)).catch((error) =>
+        expect(error.message).toMatch(/^killed$|^results.csv in the results was changed/),
+      );
     const [short, full] = await both((storage) => publish(storage, spec, listing));
     expect(await contents(indexed), where).toEqual(await contents(plain));
     expect(JSON.stringify(short.told), where).toBe(JSON.stringify(full.told));
