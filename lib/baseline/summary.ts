@@ -7,13 +7,13 @@ export const LONGEST_VALUE = 1000;
 export const MOST_PATTERNS = 100;
 
 /** In lower case. */
-export const PLACEHOLDER_WORDS = new Set(
+const PLACEHOLDER_WORDS = new Set(
   '? ?? ??? - -- --- – — . na n/a n.a. #n/a <na> nan nat null (null) none nil \\n missing unknown undefined tbd xxx #value! #ref!'.split(
     ' ',
   ),
 );
 export const LONGEST_PLACEHOLDER = 9;
-export const PLACEHOLDER_DATES = new Set(
+const PLACEHOLDER_DATES = new Set(
   '0001-01-01 1753-01-01 1899-12-30 1899-12-31 1900-01-01 1970-01-01 2099-12-31 2999-12-31 9999-12-31'.split(' '),
 );
 

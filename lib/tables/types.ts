@@ -26,6 +26,8 @@ export interface ReadSettings {
   watcher?: Watcher;
   /** Both ways give the same result. By default, all but small CSV files go the fast way. */
   way?: 'fast' | 'careful';
+  /** Whether other work on the file goes on meanwhile, and needs a core. */
+  sparesCore?: boolean;
   /** Has threads read ranges of so many bytes, however small the file is, and is told who read each. */
   ranges?: { bytes: number; onRead?(byThread: boolean): void };
   /** Is told of the canonical table once nothing can refuse it, which may be well before its anomalies are known. */

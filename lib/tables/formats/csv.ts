@@ -234,10 +234,7 @@ export async function* withLineFeeds(chunks: AsyncIterable<string>): AsyncGenera
 }
 
 /** Writes small pieces at once, which costs less than a stream does to open. */
-export async function writePieces(
-  path: string,
-  pieces: AsyncIterable<string | Uint8Array> | Iterable<string>,
-): Promise<void> {
+export async function writePieces(path: string, pieces: AsyncIterable<string> | Iterable<string>): Promise<void> {
   const file = openSync(path, 'w');
   try {
     for await (const piece of pieces) writeFileSync(file, piece);

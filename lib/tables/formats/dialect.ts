@@ -150,7 +150,7 @@ function findQuoting(
 }
 
 /** The delimiter that Excel's `sep=` line states. */
-export function statedDelimiter(head: string): string | undefined {
+function statedDelimiter(head: string): string | undefined {
   return /^"?sep=([^\r\n])"?[,;\t]*[\r\n]/i.exec(head)?.[1];
 }
 

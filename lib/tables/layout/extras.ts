@@ -17,17 +17,6 @@ import { findTotals } from './totals.js';
 /** A body of up to so many rows is always searched. */
 const SMALL_ROWS = 20_000;
 
-/** What a pass over a body has seen. None of it costs anything for each row. */
-export interface BodyFacts {
-  rows: number;
-  /** Whether it has an empty row between data, a repeated header, or a row of another width. */
-  irregular: boolean;
-  /** For each column: the cells with a value, and those of them that are text. */
-  columns: { values: number; texts: number }[];
-  /** Its last 20 rows. */
-  tail: Row[];
-}
-
 const hasWord = ({ cells }: Row): boolean => cells.some((cell) => wordingOf(cell) !== Wording.none);
 const isMixed = (tally: Tally): boolean => tally.count(Kind.text) > 0 && tally.kinds().length > 1;
 
@@ -35,13 +24,14 @@ const isMixed = (tally: Tally): boolean => tally.count(Kind.text) > 0 && tally.k
  * Whether a body must be searched for totals and other tables. In a large one they give themselves away at its start or
  * its end, or by a blank or a text in a column that has none in its first rows.
  */
-export function mayHoldExtras({ head, names }: Layout, { rows, irregular, columns, tail }: BodyFacts): boolean {
+function mayHoldExtras({ head, names }: Layout, { body: { rows, irregular }, tallies, tail }: Scan): boolean {
   if (rows <= SMALL_ROWS || irregular) return true;
   const ends = [...head, ...tail];
   if (ends.some(hasWord)) return true;
   return familiesOf(head.slice(0, FOOTER_ROWS), names.length).some((family, at) => {
-    const { values = 0, texts = 0 } = columns[at] ?? {};
-    if (family && texts > 0) return true;
+    const tally = tallies[at] as Tally;
+    const values = tally.count(...tally.kinds());
+    if (family && tally.count(Kind.text) > 0) return true;
     if (family !== 'numbers') return values < rows && values > 0.99 * rows && head.every(({ cells }) => cells[at]);
     const [first = 0, ...sizes] = ends.map(({ cells }) =>
       Math.abs(numberIn(cells[at] ?? '', /,\d\d?$/.test(cells[at] ?? '') ? ',' : '.')),
@@ -52,11 +42,6 @@ export function mayHoldExtras({ head, names }: Layout, { rows, irregular, column
     const middle = sizes.toSorted((a, b) => a - b)[sizes.length >> 1] ?? 0;
     return Math.max(first, last) > (outer ? 1.5 * middle : 5 * Math.max(before, ...sizes.slice(1)));
   });
-}
-
-function factsOf({ body, tallies, tail }: Scan): BodyFacts {
-  const columns = tallies.map((tally) => ({ values: tally.count(...tally.kinds()), texts: tally.count(Kind.text) }));
-  return { rows: body.rows, irregular: body.irregular, columns, tail };
 }
 
 async function rowAt(body: Body, line: number): Promise<Row> {
@@ -162,7 +147,7 @@ async function withoutTotals(grid: Grid, layout: Layout, reading: Reading, all: 
 /** Scans a table's data rows. Whatever else its body holds is refused, left out or kept, as `footer` says. */
 export async function scanData(grid: Grid, layout: Layout, reading: Reading, watch?: Observer): Promise<Scan> {
   let scanned = await scan(grid, layout, reading, undefined, watch);
-  if (reading.options.footer !== 'keep' && mayHoldExtras(layout, factsOf(scanned))) {
+  if (reading.options.footer !== 'keep' && mayHoldExtras(layout, scanned)) {
     scanned = await withoutOtherTables(grid, layout, reading, scanned);
     scanned = await withoutTotals(grid, layout, reading, scanned);
   }

@@ -17,7 +17,7 @@ export interface Stacked {
 }
 
 /** Whether a row could be a header, for all that it shows by itself. */
-export function couldBeNames(row: Row): boolean {
+function couldBeNames(row: Row): boolean {
   const names = row.cells.filter(Boolean);
   const plausible = names.length > 1 && names.every((cell) => cell.length <= 60 && (isText(cell) || isYear(cell)));
   return plausible && new Set(names).size === names.length && names.some(isText);

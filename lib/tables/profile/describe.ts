@@ -68,7 +68,7 @@ function withStructure(
 /** Given `problems`, what is ambiguous is listed there instead of stopping the reading. */
 export async function profileInput(source: Source, settings: ProfileSettings, problems?: string[]): Promise<Profiled> {
   await mkdir(settings.scratch, { recursive: true });
-  const pass = readInput(source, settings, problems);
+  const pass = readInput(source, { ...settings, sparesCore: true }, problems);
   const early = await profileWhileReading(
     source,
     settings,

@@ -1,4 +1,4 @@
-// The reader's pass over a large file takes one core. Meanwhile DuckDB loads it on the others, on a guess from its start.
+// DuckDB loads a large file while the reader passes over it, on a guess from its start.
 import { statSync } from 'node:fs';
 import { rm, writeFile } from 'node:fs/promises';
 import { withDatabase } from '../duckdb.js';

@@ -28,8 +28,9 @@ export async function* splitShared(
 ): AsyncGenerator<Piece> {
   const { file, encoding } = text;
   const { ranges: forced } = reading.settings;
-  const spare = (): number => poolSize() - (work?.besideScript ? 1 : 0);
-  if (!work || !file || !(forced || (file.size >= SHARED_BYTES && splitting.width <= WIDEST && spare() > 1)))
+  const spares = work?.besideScript || reading.settings.sparesCore;
+  const cores = (): number => poolSize() - (spares ? 1 : 0);
+  if (!work || !file || !(forced || (file.size >= SHARED_BYTES && splitting.width <= WIDEST && cores() > 1)))
     return yield* splitCsv(text.chunks(), splitting);
 
   const { path, size } = file;
@@ -67,7 +68,7 @@ export async function* splitShared(
       }
       if (next.result) handedBack = taken ? 0 : handedBack + 1;
       forced?.onRead?.(taken);
-      plan(Math.max(1, Math.ceil((work.besideScript ? spare() : 2 * spare()) / passes)));
+      plan(Math.max(1, Math.ceil(((spares ? 1 : 2) * cores()) / passes)));
     }
     yield splitter.end();
   } finally {
