@@ -179,11 +179,16 @@ export async function runChunk(dependencies: Dependencies, chunk: Chunk): Promis
   const start = performance.now();
   const { spec, storage } = await openBatch(dependencies, chunk.job);
   const entries = (await readPages(dependencies.store, chunk.pages)).slice(chunk.skip, chunk.skip + chunk.files);
+  const teaching = new Set(entries.slice(0, Math.max(0, LESSONS_A_RUN - chunk.from)));
   let startup = 0;
   let stalled = 0;
   const items = await withScratch(dependencies.settings, async (scratch) => {
     const lanes = entries.some(({ file, blob }) => blob || isS3Address(file)) ? TRANSFERS_AT_ONCE : 1;
-    const { each, all } = mapEach(entries, lanes, (entry, at) => prepare(dependencies, spec, entry, scratch, at));
+    const { each, all } = mapEach(entries, lanes, async (entry, at) => {
+      const item = await prepare(dependencies, spec, entry, scratch, at);
+      if (!teaching.has(entry)) item?.run?.watch.forgetTables();
+      return item;
+    });
     try {
       for (const version of spec.versions) {
         const { results, seconds } = await runVersion(dependencies, spec, version, each);
@@ -202,7 +207,6 @@ export async function runChunk(dependencies: Dependencies, chunk: Chunk): Promis
     item.row.mapped = mappedOf(spec, item.row, item.renamed);
   });
   const part = partPath(spec.run, chunk.pass, chunk.from);
-  const teaching = new Set(entries.slice(0, Math.max(0, LESSONS_A_RUN - chunk.from)));
   const lessons = items.flatMap(
     ({ entry, row, run }) => (teaching.has(entry) && lessonOf(spec, row, run?.watch)) || [],
   );

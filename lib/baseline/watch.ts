@@ -64,6 +64,11 @@ export class Watch {
     );
   }
 
+  /** Frees what it knows of the tables, which only `seen` needs. */
+  forgetTables(): void {
+    this.tables.clear();
+  }
+
   /** The baseline of this run alone. */
   seen(): Baseline {
     const tables = [...this.tables].map(([input, watcher]) => [input, watcher.seen()]).filter(([, seen]) => seen);
