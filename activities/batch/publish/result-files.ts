@@ -2,6 +2,7 @@
 import { createReadStream, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
+import { mapLimited } from '../../../common/map-limited.js';
 import { type BatchStorage, LAYOUT, type Row, Splice } from '../../../lib/batch-folder/index.js';
 import type { BatchSpec } from '../batch-spec.js';
 import { csvHeader, csvLine, type Figures, type Result } from '../results.js';
@@ -43,11 +44,10 @@ export class ResultFiles {
     const { spec, columns } = this;
     this.keepUntil();
     if (this.isUnchanged()) return;
-    const stamps: (string | undefined)[] = [];
-    for (const name of INDEXED) {
+    const stamps = await mapLimited([...INDEXED], INDEXED.length, async (name) => {
       await this.writeOne(storage, name);
-      if (spec.growing) stamps.push(await storage.stamp(LAYOUT[name]));
-    }
+      return spec.growing ? storage.stamp(LAYOUT[name]) : undefined;
+    });
     if (spec.growing) await writeIndex(storage, spec, { run: spec.run, stamps, columns: columns.join() });
   }
 
