@@ -115,7 +115,8 @@ describe('a Job', () => {
 
   test('waits its turn while other Jobs fill the quota', async () => {
     await alongWith('v1', 'ResourceQuota', { spec: { hard: { pods: '1' } } });
-    const outcomes = await Promise.all([attempt(['sleep', '10']), attempt(['sleep', '10'])]);
+    // Room comes early in the controller's pause from 15 to 31 seconds, which is longer than the patience.
+    const outcomes = await Promise.all([attempt(['sleep', '15']), attempt(['sleep', '15'])]);
     expect(outcomes).toMatchObject([{ exitCode: 0 }, { exitCode: 0 }]);
   });
 });

@@ -15,6 +15,8 @@ type Started = { pod: V1Pod; state: Extract<JobState, { phase: 'running' | 'ende
 const KILLED = 137;
 const LOG_CHARACTERS = 16_000;
 const TRANSFER_ATTEMPTS = 3;
+/** The Job controller doubles its pause after each pod that a quota refuses, up to this. */
+const LONGEST_BACKOFF_MS = 60_000;
 
 /**
  * Starts the Job, or adopts the one of that name, and deletes it after `use`. It is left running when the worker
@@ -104,15 +106,18 @@ export class Job {
   }
 
   private async awaitPod(): Promise<Started> {
-    const giveUp = Date.now() + START_SECONDS * 1000;
-    let unhindered = Date.now();
+    const since = Date.now();
+    const giveUp = since + START_SECONDS * 1000;
+    let unhindered = since;
     for (; ; await this.observer.awaitChange(1000)) {
       const observation = await this.observer.observe();
       const state = readJobState(observation);
       if (state.phase === 'fault') throw state.error;
       if (state.phase !== 'waiting') return { pod: observation.pod as V1Pod, state };
-      // Waiting behind other Jobs is a queue, not a fault.
-      if (!state.obstacle || (state.needsRoom && (await this.observer.othersAtWork()))) unhindered = Date.now();
+      // Waiting behind other Jobs is a queue, not a fault. Once there is room, the cluster's next try is still to come.
+      if (!state.obstacle) unhindered = Date.now();
+      else if (state.needsRoom && (await this.observer.othersAtWork()))
+        unhindered = Date.now() + Math.min(Date.now() - since, LONGEST_BACKOFF_MS);
       if (Date.now() > Math.min(giveUp, unhindered + this.cluster.settings.patience * 1000)) {
         const late = `The pod of the Job ${this.plan.name} did not start in ${START_SECONDS / 60} minutes.`;
         throw new TransientError('setup', state.obstacle ?? late);
