@@ -7,8 +7,7 @@ import { explainDiskFault } from '../common/disk.js';
 import { AutoCoderError, TransientError } from '../common/errors.js';
 import { hashOf } from '../common/hash.js';
 import type { Variables } from '../common/settings.js';
-import type { Sandbox, Work } from '../lib/sandbox/index.js';
-import { selectSandbox } from '../lib/sandbox/index.js';
+import { type Sandbox, selectSandbox, type Work } from '../lib/sandbox/index.js';
 import type { Dependencies } from './dependencies.js';
 
 type Implementation = (dependencies: Dependencies, input: never) => Promise<unknown>;

@@ -1,8 +1,7 @@
 // The client's connection to Temporal and the store. In embedded mode it starts whatever is not running.
 import { Client, Connection } from '@temporalio/client';
 import { readSettings, type Settings, type Variables } from '../common/settings.js';
-import type { Store } from '../lib/store/index.js';
-import { openStore } from '../lib/store/index.js';
+import { openStore, type Store } from '../lib/store/index.js';
 import { dataConverter } from '../workers/codecs/data-converter.js';
 import { clientOptions, configuredTarget, type Target, unreachable } from '../workers/temporal-target.js';
 

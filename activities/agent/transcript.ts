@@ -2,8 +2,7 @@
 
 import { isObject, parseJson } from '../../common/json.js';
 import { clip } from '../../common/text.js';
-import type { Message, ToolCall } from '../../lib/model/index.js';
-import { estimateTokens, withoutSignedThinking } from '../../lib/model/index.js';
+import { estimateTokens, type Message, type ToolCall, withoutSignedThinking } from '../../lib/model/index.js';
 
 export const OUTPUT_CHARACTERS = 8000;
 const TRANSCRIPT_TOKENS = 24_000;

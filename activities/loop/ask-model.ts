@@ -4,8 +4,16 @@ import type { z } from 'zod';
 import { addUsage, NO_USAGE, type TokenUsage } from '../../common/contracts/usage.js';
 import { AutoCoderError } from '../../common/errors.js';
 import { hashOf } from '../../common/hash.js';
-import type { Message, Model, ModelReply } from '../../lib/model/index.js';
-import { askForJson, Busy, modelOf, openModel, Unanswered } from '../../lib/model/index.js';
+import {
+  askForJson,
+  Busy,
+  type Message,
+  type Model,
+  type ModelReply,
+  modelOf,
+  openModel,
+  Unanswered,
+} from '../../lib/model/index.js';
 import type { Store } from '../../lib/store/index.js';
 import type { Dependencies } from '../dependencies.js';
 import { CONTEXT_TOKENS, readSample } from '../generate/samples.js';

@@ -1,8 +1,7 @@
 import { Context } from '@temporalio/activity';
 import { LRUCache } from 'lru-cache';
 import { hashOf } from '../../common/hash.js';
-import type { DocPage } from '../../lib/docs/index.js';
-import { type Selection, selectFurther, selectPassages } from '../../lib/docs/index.js';
+import { type DocPage, type Selection, selectFurther, selectPassages } from '../../lib/docs/index.js';
 import { readJson, type Store } from '../../lib/store/index.js';
 import type { TaskSpec } from './task-spec.js';
 

@@ -22,8 +22,7 @@ import {
   realAddress,
   writeManifest,
 } from '../../lib/batch-folder/index.js';
-import type { Store } from '../../lib/store/index.js';
-import { isS3Address } from '../../lib/store/index.js';
+import { isS3Address, type Store } from '../../lib/store/index.js';
 import type { ClientContext } from '../context.js';
 
 const AT_ONCE = 8;

@@ -1,7 +1,6 @@
 import { Command } from 'commander';
 import type { Finding } from '../../common/finding.js';
-import type { AutoCoderOptions } from '../options.js';
-import { parseOptions } from '../options.js';
+import { type AutoCoderOptions, parseOptions } from '../options.js';
 import { colors, type JsonFlag, print } from './output.js';
 
 const MARKS: Record<Finding['status'], string> = {

@@ -10,8 +10,7 @@ import { AutoCoderError } from '../../common/errors.js';
 import { unreadable } from '../../common/files.js';
 import { checkTableSize } from '../../common/table-size.js';
 import { validate } from '../../common/validate.js';
-import type { Store } from '../../lib/store/index.js';
-import { isS3Address } from '../../lib/store/index.js';
+import { isS3Address, type Store } from '../../lib/store/index.js';
 import { StoredDir, StoredFile } from './stored.js';
 
 const MAX_FOLDER_FILES = 20_000;

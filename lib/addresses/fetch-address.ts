@@ -5,8 +5,7 @@ import { AutoCoderError, hasCode } from '../../common/errors.js';
 import { mapLimited } from '../../common/map-limited.js';
 import type { Settings } from '../../common/settings.js';
 import type { Policy } from '../policy/index.js';
-import type { Store } from '../store/index.js';
-import { asS3Folder, isS3Address, openS3, parseS3Address } from '../store/index.js';
+import { asS3Folder, isS3Address, openS3, parseS3Address, type Store } from '../store/index.js';
 
 interface Context {
   store: Store;

@@ -11,8 +11,7 @@ import { checkWritable } from '../../common/disk.js';
 import { AutoCoderError, hasCode, messageOf } from '../../common/errors.js';
 import { writeAtomically } from '../../common/files.js';
 import type { Settings } from '../../common/settings.js';
-import type { Store } from '../store/index.js';
-import { asS3Folder, getWholeRecord, isS3Address, openS3 } from '../store/index.js';
+import { asS3Folder, getWholeRecord, isS3Address, openS3, type Store } from '../store/index.js';
 import { absolute } from './addresses.js';
 import { inspect, stampOf } from './entry.js';
 

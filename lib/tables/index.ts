@@ -6,6 +6,6 @@ export { type Database, sqlString, withDatabase } from './duckdb.js';
 export { csvLine, Mark, parseCsv, RowTooLong } from './formats/csv.js';
 export { nameKey, placeholderName } from './names.js';
 export { describeSample, profileInput, type Sample } from './profile/describe.js';
-export { readInput, readShape } from './read-input.js';
+export { readInput } from './read-input.js';
 export type { Input, Observer, Piece, RangeWork, Row, Source, Table, Watcher } from './types.js';
 export { isNumeric } from './types.js';

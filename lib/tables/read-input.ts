@@ -2,7 +2,6 @@
 import { extname } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import type { ReadOptions } from '../../common/contracts/tables.js';
-import { hashOf } from '../../common/hash.js';
 import { type Bytes, gunzip, isGzip, openBytes, startsWith } from './formats/bytes.js';
 import { csvGrid } from './formats/csv-grid.js';
 import { findDialect, looksLikeTable } from './formats/dialect.js';
@@ -12,9 +11,7 @@ import { parquetGrid } from './formats/parquet-grid.js';
 import { stackedSheets } from './formats/stacked-sheets.js';
 import { pageGrid, workbookGrid } from './formats/workbook-grid.js';
 import { unzipTable } from './formats/zip.js';
-import { layoutOf } from './layout/layout.js';
 import { LIMITS, sizeInWords } from './limits.js';
-import { nameKey } from './names.js';
 import { readTable } from './read-table.js';
 import { Reading } from './reading.js';
 import type { Grid, Input, ReadSettings, Source } from './types.js';
@@ -147,22 +144,5 @@ export async function readInput(source: Source, settings: ReadSettings, problems
     return input;
   } finally {
     await reading.cleanUp(input?.path);
-  }
-}
-
-/**
- * A key that is equal for tables with the same columns, whatever their format, case, spacing or order. It comes from
- * the header alone. A file that passes unchanged has none.
- */
-export async function readShape(source: Source, settings: Omit<ReadSettings, 'contract'>): Promise<string | undefined> {
-  const reading = await begin(source, settings, []);
-  try {
-    const grid = await openGrid(reading);
-    if (!grid) return undefined;
-    const { names } = await layoutOf(grid, reading);
-    const keys = names.filter(Boolean).map(nameKey).sort();
-    return hashOf(keys.length > 0 ? keys : names.length);
-  } finally {
-    await reading.cleanUp();
   }
 }

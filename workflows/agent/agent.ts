@@ -69,7 +69,7 @@ export async function runAgent(loop: Loop, goal: Goal): Promise<Code> {
   return code;
 }
 
-/** Returns when the agent says that it has finished, and throws `Stop` when its turns or the budget run out. */
+/** Returns when the agent says that it has finished, and throws `StopError` when its turns or the budget run out. */
 async function converse(agentRun: AgentRun): Promise<void> {
   const { loop, memory } = agentRun;
   const { journal, ledger } = loop;

@@ -7,8 +7,7 @@ import type { Evidence } from '../../common/contracts/task.js';
 import { count } from '../../common/text.js';
 import { errorOf } from '../loop/history.js';
 import { type Attempt, type LoopState, passed } from '../loop/state.js';
-import type { DebugContext } from './context.js';
-import { baselineOf } from './context.js';
+import { baselineOf, type DebugContext } from './context.js';
 
 /** The changed script that passed, if there is one. */
 export function fixOf({ loop: { state }, prepared }: DebugContext): Attempt | undefined {

@@ -1,8 +1,7 @@
 // report.html: one page with no script, that loads nothing.
 import type { BatchSummary, FileStatus } from '../../../common/contracts/batch.js';
 import { clip } from '../../../common/text.js';
-import type { Version } from '../../../lib/batch-folder/index.js';
-import { LAYOUT } from '../../../lib/batch-folder/index.js';
+import { LAYOUT, type Version } from '../../../lib/batch-folder/index.js';
 import { chart, figure, type Html, html, moment, renderPage } from '../../../lib/report/index.js';
 import { EVIDENCE_MARKS, VERDICT_MEANINGS } from '../../../lib/saved-task/index.js';
 import type { BatchSpec } from '../batch-spec.js';

@@ -10,8 +10,7 @@ import { narrowContracts } from '../../../lib/analysis/index.js';
 import { withScratch } from '../../../lib/sandbox/index.js';
 import { type Input, readInput, type Source } from '../../../lib/tables/index.js';
 import type { Dependencies } from '../../dependencies.js';
-import type { Results, Steps } from '../../run-steps.js';
-import { runSteps, type Setup } from '../../run-steps.js';
+import { type Results, runSteps, type Setup, type Steps } from '../../run-steps.js';
 import { cancellation } from '../../runtime.js';
 import { contractsOf, type TaskSpec } from '../task-spec.js';
 

@@ -3,8 +3,14 @@ import type { SandboxOptions } from '../../../common/contracts/options.js';
 import { AutoCoderError, TransientError } from '../../../common/errors.js';
 import type { Settings } from '../../../common/settings.js';
 import { clip } from '../../../common/text.js';
-import type { Python } from '../../programs/index.js';
-import { findProgram, hostVariables, indexUrl, runProgram, withoutCredentials } from '../../programs/index.js';
+import {
+  findProgram,
+  hostVariables,
+  indexUrl,
+  type Python,
+  runProgram,
+  withoutCredentials,
+} from '../../programs/index.js';
 import { type PackageFailure, parseRequirement } from './requirements.js';
 
 const PASSED_ON = /^UV_(HTTP_(TIMEOUT|RETRIES)|NATIVE_TLS|SYSTEM_CERTS|OFFLINE|EXCLUDE_NEWER|CONCURRENT_\w+)$/;

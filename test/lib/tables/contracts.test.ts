@@ -1,10 +1,10 @@
 import { describe, expect, test } from 'vitest';
 import { constraintChecks } from '../../../activities/prompts/constraints.js';
 import { tableContractSchema } from '../../../common/contracts/tables.js';
-import { readShape } from '../../../lib/tables/index.js';
+import { shapeOf } from '../../../lib/tables/index.js';
 import { intake } from './support.js';
 
-const { files, read, refusal, sample } = intake();
+const { read, refusal, sample } = intake();
 const SAMPLE = 'order_id,zip,units,unit_price,day\n1,00501,3,2.5,2024-01-31\n2,10001,,4.0,2024-02-01\n';
 const { contract } = await sample(SAMPLE);
 const later = (row, options = {}) => read(`order_id,zip,units,unit_price,day\n${row}\n`, { contract, ...options });
@@ -29,8 +29,7 @@ test("headers take the sample's spelling and order, and extra columns follow", a
 });
 
 test('files that one task can serve have one shape', async () => {
-  const shape = async (content) =>
-    readShape({ path: files.file('a.csv', content), name: 'a.csv' }, { scratch: files.root });
+  const shape = async (content) => shapeOf((await read(content)).table);
   expect(await shape('Unit Price;ID\n2,5;1\n')).toBe(await shape('id,unit_price\n1,2\n'));
   expect(await shape('id,cost\n1,2\n')).not.toBe(await shape('id,unit_price\n1,2\n'));
 });
