@@ -1,6 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
+import { setFlagsFromString } from 'node:v8';
 import { Client } from '@temporalio/client';
 import {
   type ActivityInterceptorsFactory,
@@ -52,6 +53,9 @@ export interface RunningWorker {
 
 /** Sends Temporal's logs to pino, and its metrics to Prometheus. Once a process, before its first worker. */
 export function installRuntime(settings: Settings, log: Logger): void {
+  // On a large machine V8 lets the heap reach four times what is in use, and a long batch fills that with garbage. Less
+  // than twice would slow the run of a schedule with many results.
+  setFlagsFromString('--heap-growing-percent=100');
   const port = numberSetting(settings.variables, 'AUTOCODER_METRICS_PORT');
   const host = settings.variables.AUTOCODER_BIND_ADDRESS || '0.0.0.0';
   Runtime.install({
